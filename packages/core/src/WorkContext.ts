@@ -1,0 +1,34 @@
+/** One request or job: the span of time for which a per-context service lives. */
+import * as ExecutionStrategy from "effect/ExecutionStrategy"
+import * as Effect from "effect/Effect"
+import type * as Exit from "effect/Exit"
+import * as Scope from "effect/Scope"
+
+/** A request or a job. Until something asks for its scope it is one small object, and ending it takes no Effect. */
+export class WorkContext {
+  #scope: Scope.CloseableScope | undefined
+  #ended = false
+
+  /** The context that this one was opened in. */
+  readonly parent: WorkContext | undefined
+
+  constructor(parent?: WorkContext) {
+    this.parent = parent
+  }
+
+  /** Whether the work is over. */
+  get ended(): boolean {
+    return this.#ended
+  }
+
+  /** The scope that closes when the context ends, made on first use. */
+  unsafeScope(): Scope.Scope {
+    return (this.#scope ??= Effect.runSync(Scope.make(ExecutionStrategy.sequential)))
+  }
+
+  /** Ends the context. If anything has to be released, the caller must run the Effect that this returns. */
+  unsafeEnd(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> | undefined {
+    this.#ended = true
+    return this.#scope && Scope.close(this.#scope, exit)
+  }
+}

@@ -1,0 +1,8 @@
+export * as Actor from "./Actor.js"
+export * as Ambient from "./Ambient.js"
+export * as ErrorStatus from "./ErrorStatus.js"
+export * as Intent from "./Intent.js"
+export * as Mode from "./Mode.js"
+export * as Tenant from "./Tenant.js"
+export * as UnitOfWork from "./UnitOfWork.js"
+export * as WorkContext from "./WorkContext.js"

@@ -1,0 +1,41 @@
+import type * as Effect from "effect/Effect"
+import type * as Stream from "effect/Stream"
+import type { DatabaseError } from "../../DatabaseError.js"
+
+/** A value as it goes to PostgreSQL: its text form, bytes, or NULL. */
+export type Parameter = string | Uint8Array | null
+
+/** A row as it comes from PostgreSQL: each column's text form, in the statement's order. */
+export type TextRow = ReadonlyArray<string | null>
+
+/**
+ * Where a statement may run when no transaction claims it.
+ * - `"read"`: on a replica, if the intent and read-your-writes allow.
+ * - `"replica"`: on a replica, whatever the intent, if one is in service.
+ * - `"fresh"`: on a writer, though it changes nothing (a cache fill, a lock).
+ * - `"write"`: on a writer, and it counts for read-your-writes.
+ */
+export type Access = "read" | "replica" | "fresh" | "write"
+
+/** One statement, ready to send. */
+export interface Statement {
+  readonly text: string
+  readonly values: ReadonlyArray<Parameter>
+  readonly access: Access
+}
+
+/** What a statement gave. */
+export interface Result {
+  readonly rows: ReadonlyArray<TextRow>
+  readonly fields: ReadonlyArray<{ readonly name: string; readonly dataTypeID: number }>
+  readonly rowCount: number
+}
+
+/** Runs statements on one datasource, inside the calling fiber's transaction on it if there is one. */
+export interface Executor {
+  /** The datasource's name. */
+  readonly name: string
+  readonly execute: (statement: Statement) => Effect.Effect<Result, DatabaseError>
+  /** Reads through a cursor, a batch at a time. */
+  readonly stream: (statement: Statement, batchSize: number) => Stream.Stream<Result, DatabaseError>
+}

@@ -1,0 +1,29 @@
+import { existsSync, readdirSync } from "node:fs"
+import type { TestProjectInlineConfiguration } from "vitest/config"
+
+const subfolders = (parent: string) => readdirSync(parent).map((name) => `${parent}/${name}`)
+
+const folders = [...subfolders("packages"), ...subfolders("examples"), "scripts"].filter((folder) =>
+  existsSync(`${folder}/test`),
+)
+
+/** One project per folder that has tests, named after the folder, and one for the type-level tests of them all. */
+const projects: Array<TestProjectInlineConfiguration> = [
+  ...folders.map((folder) => ({
+    extends: true as const,
+    test: { name: folder.replace(/.*\//, ""), include: [`${folder}/test/**/*.test.ts`] },
+  })),
+  {
+    test: {
+      name: "types",
+      typecheck: {
+        enabled: true,
+        only: true,
+        include: ["packages/*/test/**/*.test-d.ts"],
+        tsconfig: "tsconfig.type-tests.json",
+      },
+    },
+  },
+]
+
+export default projects
