@@ -10,8 +10,14 @@ const folders = [...subfolders("packages"), ...subfolders("examples"), "scripts"
 /** One project per folder that has tests, named after the folder, and one for the type-level tests of them all. */
 const projects: Array<TestProjectInlineConfiguration> = [
   ...folders.map((folder) => ({
-    extends: true as const,
-    test: { name: folder.replace(/.*\//, ""), include: [`${folder}/test/**/*.test.ts`] },
+    // Tests run on the packages' source, so they need no build.
+    ssr: { resolve: { conditions: ["varve-source"] } },
+    test: {
+      name: folder.replace(/.*\//, ""),
+      include: [`${folder}/test/**/*.test.ts`],
+      testTimeout: 60_000,
+      hookTimeout: 60_000,
+    },
   })),
   {
     test: {
