@@ -1,0 +1,61 @@
+import * as Effect from "effect/Effect"
+import type { Column } from "../../Column.js"
+import { addForeignKey } from "./constraints.js"
+import { quoteColumn, quoteRelation } from "./identifiers.js"
+import { createIndex } from "./indexes.js"
+import * as Statements from "./statements.js"
+import { drop, type DropOptions, fixedStep, makeStep, nameOf, send, type Step, type TableRef } from "./step.js"
+
+/** The indexes and the foreign key that a column's options ask for. */
+export const stepsOfColumn = (table: string, field: string, { index, references, unique }: Column): Array<Step> => [
+  ...(unique ? [createIndex(table, [field], { unique })] : []),
+  ...(index ? [createIndex(table, [field])] : []),
+  ...(references ? [addForeignKey(table, { ...references, columns: [field], to: [references.column ?? "id"] })] : []),
+]
+
+const defineColumn = (verb: string, table: string, field: string, column: Column, actions: () => string) =>
+  makeStep(
+    `${verb} column ${table}.${field}`,
+    Effect.all([
+      send(() => `alter table ${quoteRelation(table)} ${actions()}`),
+      ...stepsOfColumn(table, field, column),
+    ]),
+  )
+
+/** Adds a column. On a table that has rows it must be nullable or have a default. */
+export const addColumn = (table: TableRef, field: string, column: Column): Step =>
+  defineColumn("add", nameOf(table), field, column, () => `add column ${Statements.columnDefinition(field, column)}`)
+
+/**
+ * Gives a column the type, nullability and default of `column`: what that leaves out is taken away. Its indexes and
+ * keys stay, and so does whether it is an identity. `using` is the SQL that converts a value, where PostgreSQL has no cast of its own.
+ */
+export const alterColumn = <Field extends string = string>(
+  table: TableRef<Field>,
+  field: NoInfer<Field>,
+  column: Column,
+  options: { readonly using?: string } = {},
+): Step =>
+  defineColumn("alter", nameOf(table), field, column, () => Statements.alterColumn(field, column, options.using))
+
+/** Renames a column. Its indexes and keys keep their names. */
+export const renameColumn = <Field extends string = string>(
+  table: TableRef<Field>,
+  from: NoInfer<Field>,
+  to: string,
+): Step =>
+  fixedStep(
+    `rename column ${nameOf(table)}.${from} to ${to}`,
+    () => `alter table ${quoteRelation(nameOf(table))} rename column ${quoteColumn(from)} to ${quoteColumn(to)}`,
+  )
+
+/** Drops a column, with the indexes and keys that it is part of. */
+export const dropColumn = <Field extends string = string>(
+  table: TableRef<Field>,
+  field: NoInfer<Field>,
+  options?: DropOptions,
+): Step =>
+  fixedStep(
+    `drop column ${nameOf(table)}.${field}`,
+    () => `alter table ${quoteRelation(nameOf(table))} ${drop("column", quoteColumn(field), options)}`,
+  )

@@ -1,0 +1,43 @@
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import * as Schedule from "effect/Schedule"
+import type * as Scope from "effect/Scope"
+import type { DatabaseError } from "../../DatabaseError.js"
+import { command } from "../connection/Connection.js"
+import type { Reserved, Source } from "../datasource/Source.js"
+
+/** "varvemig" in ASCII. Every release must use this key, or two of them could migrate at once. */
+const lockKey = 0x76617276656d6967n
+
+/** The server has to notice a killed process even in the middle of a statement, and must not end a quiet one. */
+const sessionSettings = `
+  set statement_timeout = 0;
+  set lock_timeout = 0;
+  set idle_session_timeout = 0;
+  set idle_in_transaction_session_timeout = 0;
+  do 'begin set client_connection_check_interval = 1000; exception when invalid_parameter_value then null; end'`
+
+/**
+ * Takes a datasource's migration lock until the scope closes, and gives the one connection that holds it. What runs
+ * on that connection can't outlive the lock, whether the process is killed or the connection is lost.
+ *
+ * It polls. A session that blocked in `pg_advisory_lock` would hold a snapshot, which the holder's
+ * `CREATE INDEX CONCURRENTLY` would wait for: a deadlock.
+ */
+export const lock: (source: Source) => Effect.Effect<Reserved, DatabaseError, Scope.Scope> = Effect.fnUntraced(
+  function* (source) {
+    const session = yield* source.session
+    yield* session.execute(command(sessionSettings))
+    const attempt = Effect.map(
+      session.execute(command(`select pg_try_advisory_lock(${lockKey})`)),
+      ({ rows }) => rows[0]?.[0] === "t",
+    )
+    if (!(yield* attempt)) {
+      yield* Effect.logInfo(`Waiting for another process to finish migrating "${source.name}"`)
+      // By the real clock, so that a test on TestClock doesn't hang.
+      const polling = Effect.repeat(attempt, { until: (isHeld) => isHeld, schedule: Schedule.spaced("100 millis") })
+      yield* Effect.withClock(polling, Clock.make())
+    }
+    return session
+  },
+)

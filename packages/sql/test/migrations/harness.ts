@@ -1,0 +1,34 @@
+import { Cache } from "@varve/cache"
+import { Database } from "@varve/sql"
+import { freshDatabase, query } from "@varve/test-support/postgres"
+import { ConfigProvider, Effect, Layer, Logger } from "effect"
+
+type DatabaseOptions = Omit<Parameters<typeof Database.layer>[0], "url">
+
+/** One copy of an app on the database at `url`: its own pool, its own cache, and a log that the test can read. */
+export const connect = Effect.fnUntraced(function* (
+  url: string,
+  options: Pick<DatabaseOptions, "pool" | "statementTimeout"> & { tenants?: boolean | { ids: Array<string> } } = {},
+) {
+  const log: Array<string> = []
+  const logger = Logger.make(({ logLevel, message }) => void log.push(`${logLevel.label} ${String(message)}`))
+  const services = yield* Layer.build(Database.layer({ url, ...options }).pipe(Layer.provide(Cache.layerNone)))
+  const run = <A, E, R>(effect: Effect.Effect<A, E, R>) =>
+    effect.pipe(Effect.provide(services), Effect.provide(Logger.replace(Logger.defaultLogger, logger)))
+  /** The first column of a statement's rows, read from outside the app. */
+  const column = (text: string) => Effect.map(query(url, text), (rows) => rows.map((row) => Object.values(row)[0]))
+  return { url, log, run, column }
+})
+
+/** An app on an empty database. */
+export const freshApp = (options?: Parameters<typeof connect>[1]) =>
+  Effect.flatMap(freshDatabase, (url) => connect(url, options))
+
+/** Runs an Effect with `NODE_ENV` set. */
+export const inMode = (NODE_ENV: string) => Effect.withConfigProvider(ConfigProvider.fromJson({ NODE_ENV }))
+
+/** The statement that lists an app's tables. */
+export const tables = "select tablename from pg_tables where schemaname = 'public' order by 1"
+
+/** The statement that lists the recorded updates, oldest first. */
+export const updates = "select module || ' ' || version from _varve.updates order by applied_at"
