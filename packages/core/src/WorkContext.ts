@@ -7,7 +7,7 @@ import * as Scope from "effect/Scope"
 /** A request or a job. Until something asks for its scope it is one small object, and ending it takes no Effect. */
 export class WorkContext {
   #scope: Scope.CloseableScope | undefined
-  #ended = false
+  #exit: Exit.Exit<unknown, unknown> | undefined
 
   /** The context that this one was opened in. */
   readonly parent: WorkContext | undefined
@@ -18,17 +18,21 @@ export class WorkContext {
 
   /** Whether the work is over. */
   get ended(): boolean {
-    return this.#ended
+    return this.#exit !== undefined
   }
 
-  /** The scope that closes when the context ends, made on first use. */
+  /** The scope that closes when the context ends, made on first use. After the end it is closed, so nothing leaks. */
   unsafeScope(): Scope.Scope {
-    return (this.#scope ??= Effect.runSync(Scope.make(ExecutionStrategy.sequential)))
+    if (this.#scope === undefined) {
+      this.#scope = Effect.runSync(Scope.make(ExecutionStrategy.sequential))
+      if (this.#exit !== undefined) Effect.runSync(Scope.close(this.#scope, this.#exit))
+    }
+    return this.#scope
   }
 
   /** Ends the context. If anything has to be released, the caller must run the Effect that this returns. */
   unsafeEnd(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> | undefined {
-    this.#ended = true
+    this.#exit ??= exit
     return this.#scope && Scope.close(this.#scope, exit)
   }
 }

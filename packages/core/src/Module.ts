@@ -1,0 +1,174 @@
+/**
+ * Groups services under a name, and says which of them others may use. The root module becomes one Layer.
+ *
+ * @example
+ * ```ts
+ * import { Module } from "@varve/core"
+ * import { Effect } from "effect"
+ *
+ * class Prices extends Effect.Service<Prices>()("shop/Prices", { succeed: { unit: 3 } }) {}
+ * class Orders extends Effect.Service<Orders>()("shop/Orders", {
+ *   effect: Effect.map(Prices, (prices) => ({ total: (count: number) => count * prices.unit })),
+ * }) {}
+ *
+ * const Shop = Module.make("shop", { services: [Prices, Orders], exports: [Orders] })
+ * const ShopLive = Module.layer(Shop)
+ * ```
+ */
+import * as Config from "effect/Config"
+import type { ConfigError } from "effect/ConfigError"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
+import type { Aspect } from "./Aspect.js"
+import type { Member, ModuleDefinition } from "./internal/modules/definition.js"
+import { definition, servicesOf } from "./internal/modules/definition.js"
+import { lookupByName } from "./internal/modules/lookup.js"
+import { CurrentSite } from "./internal/modules/site.js"
+import { appLayer } from "./internal/modules/startApp.js"
+import type { Checked, Listed, Selected, Unmet } from "./internal/modules/wiring.js"
+import type * as Provider from "./Provider.js"
+import type { NoContext, ServiceFailed } from "./ServiceError.js"
+import type { WiringError } from "./WiringError.js"
+
+declare const variance: unique symbol
+
+/**
+ * A module that exports `A`. Starting it may fail with `E`, and needs `R` from outside the modules. `Owned` is every
+ * service in it and its imports, which is how the compiler tells a private service from one that comes from outside.
+ */
+export interface Module<out A, out E, out R, out Owned> {
+  readonly name: string
+  readonly [definition]: ModuleDefinition
+  readonly [variance]?: readonly [A, E, R, Owned]
+}
+
+/** Any module. */
+export type Any = Module<unknown, unknown, unknown, unknown>
+
+type Channels<M> = M extends Module<infer A, infer E, infer R, infer Owned> ? [A, E, R, Owned] : never
+type AspectChannels<T> = T extends Aspect<infer E, infer R> ? [E, R] : never
+
+/** A tag, which exports its service in every lifetime and under every qualifier, or an imported module to pass on. */
+export type Export = Any | { readonly key: string; readonly Identifier: unknown }
+
+type Exported<X, Visible> = X extends { readonly Identifier: infer I } ? Selected<Visible, I> : Channels<X>[0]
+
+type Unavailable<X, Visible> = X extends { readonly Identifier: infer I }
+  ? [Selected<Visible, I>] extends [never]
+    ? I
+    : never
+  : Exclude<Channels<X>[0], Visible>
+
+/** The parts of a module. */
+export interface Options<Imports, Services, Exports, Aspects> {
+  /** Modules whose exports the services may use. Give a function if one of them is declared further down. */
+  readonly imports?: ReadonlyArray<Imports> | (() => ReadonlyArray<Imports>)
+  /** Classes, Providers and Layers, in the order that they start: each after those that it needs. */
+  readonly services?: Services
+  /** What other modules may use. The rest is private. */
+  readonly exports?: ReadonlyArray<Exports>
+  /** Aspects, which apply to the whole app. */
+  readonly aspects?: ReadonlyArray<Aspects>
+}
+
+type Needs<Imports, Services, Aspects> =
+  Channels<Imports>[2] | Unmet<Services, Channels<Imports>[0]> | AspectChannels<Aspects>[1]
+
+const membersOf = (listed: Listed): ReadonlyArray<Member> =>
+  Layer.LayerTypeId in listed ? [listed] : servicesOf(listed)
+
+/** Makes a module. Wiring that cannot work is a compile error, which says what is wrong and with which service. */
+export const make = <
+  Imports extends Any = never,
+  const Services extends ReadonlyArray<Listed> = [],
+  Exports extends Export = never,
+  Aspects extends Aspect<unknown, unknown> = never,
+>(
+  name: string,
+  options: Options<Imports, Services, Exports, Aspects> &
+    NoInfer<
+      Checked<
+        Extract<Unmet<Services, Channels<Imports>[0]>, Provider.Success<Services[number]>>,
+        Extract<Needs<Imports, Services, Aspects>, Channels<Imports>[3] | Provider.Success<Services[number]>>,
+        Unavailable<Exports, Channels<Imports>[0] | Provider.Success<Services[number]>>
+      >
+    >,
+): Module<
+  Exported<Exports, Channels<Imports>[0] | Provider.Success<Services[number]>>,
+  Channels<Imports>[1] | Provider.Error<Services[number]> | AspectChannels<Aspects>[0],
+  Needs<Imports, Services, Aspects>,
+  Channels<Imports>[3] | Provider.Success<Services[number]>
+> => {
+  const parts: Options<Any, ReadonlyArray<Listed>, Export, Aspect<unknown, unknown>> = options
+  const { imports = [], services = [], exports = [], aspects = [] } = parts
+  return {
+    name,
+    [definition]: {
+      name,
+      imports: () => (typeof imports === "function" ? imports() : imports).map((module) => module[definition]),
+      members: services.flatMap(membersOf),
+      exports: exports.map((entry) => (definition in entry ? entry[definition] : entry.key)),
+      aspects: aspects.map((aspect) => aspect[definition]),
+    },
+  }
+}
+
+/**
+ * Starts a module and all that it imports, and provides its exports. `replace` stands in for any of their services,
+ * private ones too: the original is never built, and the stand-in keeps its lifetime, visibility and aspects.
+ */
+export const layer = <A, E, R, Owned, Replacement extends Provider.Source = never>(
+  root: Module<A, E, R, Owned>,
+  options: { readonly replace?: ReadonlyArray<Replacement> } = {},
+): Layer.Layer<
+  A,
+  E | Provider.Error<NoInfer<Replacement>> | WiringError | ConfigError,
+  R | Exclude<Provider.Requirements<NoInfer<Replacement>>, Owned>
+> => appLayer(root[definition], (options.replace ?? []).flatMap(servicesOf))
+
+/** The name of the module whose service is being built. None anywhere but in a constructor. */
+export const currentName: Effect.Effect<Option.Option<string>> = Effect.map(
+  Effect.serviceOption(CurrentSite),
+  Option.map((site) => site.module),
+)
+
+const constantCase = (name: string): string =>
+  name
+    .replace(/([a-z\d])([A-Z])/g, "$1_$2")
+    .replace(/[^\p{L}\d]+/gu, "_")
+    .toUpperCase()
+
+/** In a constructor, reads config under the module's name: `PAGE_SIZE` in `"articles"` is `ARTICLES_PAGE_SIZE`. */
+export const config = <A>(self: Config.Config<A>): Effect.Effect<A, ConfigError> =>
+  Effect.flatMap(
+    currentName,
+    Option.match({ onNone: () => self, onSome: (name) => Config.nested(self, constantCase(name)) }),
+  )
+
+/** Effect's log functions, with the annotation `module`. */
+export type Logger = Readonly<
+  Record<"debug" | "info" | "warning" | "error", (...message: ReadonlyArray<unknown>) => Effect.Effect<void>>
+>
+
+/** In a constructor, gives a logger that names the module, whoever later calls the service. */
+export const logger: Effect.Effect<Logger> = Effect.map(currentName, (name) => {
+  const named = Effect.annotateLogs(Option.isSome(name) ? { module: name.value } : {})
+  return {
+    debug: (...message) => named(Effect.logDebug(...message)),
+    info: (...message) => named(Effect.logInfo(...message)),
+    warning: (...message) => named(Effect.logWarning(...message)),
+    error: (...message) => named(Effect.logError(...message)),
+  }
+})
+
+/** Finds a service by key or alias. A service that is private to another module is none, like one that does not exist. */
+export type Lookup = (name: string) => Effect.Effect<Option.Option<unknown>, NoContext | ServiceFailed>
+
+/** Looks among what the caller can see: in a handler the root's exports, and in a constructor what it could yield. */
+export const lookup: Lookup = (name) => Effect.contextWithEffect((context) => lookupByName(context, name))
+
+/** In a constructor, gives a `lookup` that keeps the service's own view, for use in its methods. */
+export const ownLookup: Effect.Effect<Lookup> = Effect.contextWith(
+  (context) => (name: string) => lookupByName(context, name),
+)

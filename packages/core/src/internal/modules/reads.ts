@@ -1,0 +1,43 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import type * as Fiber from "effect/Fiber"
+import * as RuntimeFlags from "effect/RuntimeFlags"
+import * as Supervisor from "effect/Supervisor"
+import { CurrentSite, type Site } from "./site.js"
+
+class ReadRecorder extends Supervisor.AbstractSupervisor<void> {
+  readonly value = Effect.void
+  /** Fibers that a constructor forks inherit the recorder, and outlive the construction. */
+  isOn = true
+
+  constructor(
+    readonly site: Site,
+    readonly reads: Set<string>,
+  ) {
+    super()
+  }
+
+  override onEffect<A, E>(fiber: Fiber.RuntimeFiber<A, E>, effect: unknown): void {
+    if (this.isOn && Context.isTag(effect) && fiber.currentContext.unsafeMap.get(CurrentSite.key) === this.site) {
+      this.reads.add(effect.key)
+    }
+  }
+}
+
+/**
+ * Notes the tags that a constructor yields. A Layer's requirements exist only as a type, so this is how a deep fresh
+ * instance knows its dependencies, and how a cycle is traced.
+ */
+export const recordReads = <A, E, R>(
+  self: Effect.Effect<A, E, R>,
+  site: Site,
+  reads: Set<string>,
+): Effect.Effect<A, E, R> =>
+  Effect.suspend(() => {
+    const recorder = new ReadRecorder(site, reads)
+    return self.pipe(
+      Effect.supervised(recorder),
+      Effect.withRuntimeFlagsPatch(RuntimeFlags.diff(RuntimeFlags.none, RuntimeFlags.make(RuntimeFlags.OpSupervision))),
+      Effect.ensuring(Effect.sync(() => (recorder.isOn = false))),
+    )
+  })

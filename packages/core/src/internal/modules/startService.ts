@@ -1,0 +1,79 @@
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { NoContext, ServiceFailed } from "../../ServiceError.js"
+import { DuplicateService, ServiceNotVisible } from "../../WiringError.js"
+import { startDeferred } from "../lifetimes/deferred.js"
+import { perContextHandle } from "../lifetimes/perContext.js"
+import { type AnyLayer, defineService, nameOf, type ServiceDefinition, slotOf } from "./definition.js"
+import { acquire, buildLayer, instantiate, type Occasion } from "./instantiate.js"
+import { recordReads } from "./reads.js"
+import type { Running, Site } from "./site.js"
+
+/** Runs a constructor. If it dies asking for a service that the app has elsewhere, says so and says where. */
+const watched = <A, R>(self: Effect.Effect<A, unknown, R>, service: string, site: Site, reads: Set<string>) =>
+  Effect.catchAllCause(recordReads(self, site, reads), (cause) => {
+    const needs = [...reads].find(
+      (key) => !site.visible.has(key) && !site.app.outside.unsafeMap.has(key) && ownerOf(key, site),
+    )
+    const owner = needs === undefined ? undefined : ownerOf(needs, site)
+    return Cause.isDie(cause) && needs !== undefined && owner !== undefined
+      ? Effect.fail(new ServiceNotVisible({ service, module: site.module, needs, owner }))
+      : Effect.failCause(cause)
+  })
+
+const ownerOf = (slot: string, { app }: Site): string | undefined =>
+  app.plan.listings.get(slot)?.module ?? app.running.get(slot)?.site.module
+
+/** Starts a service as its lifetime says, from its replacement's layer if it has one. */
+export const startService = (
+  listed: ServiceDefinition,
+  site: Site,
+  occasion: Occasion,
+): Effect.Effect<Running, unknown, Scope.Scope> =>
+  Effect.gen(function* () {
+    const service = { ...listed, layer: site.app.plan.replacements.get(slotOf(listed)) ?? listed.layer }
+    const reads = new Set<string>()
+    switch (service.lifetime) {
+      case "shared": {
+        const value = yield* watched(instantiate(service, site, occasion), nameOf(service), site, reads)
+        return { service, site, reads, value, lookup: Effect.succeedSome(value) }
+      }
+      case "deferred": {
+        const value = yield* startDeferred(service, site)
+        return { service, site, reads, value, lookup: value.poll }
+      }
+      case "context": {
+        const value = perContextHandle(service, site)
+        const lookup = Effect.mapError(Effect.asSome(value.current), (cause) =>
+          cause instanceof NoContext || cause instanceof ServiceFailed
+            ? cause
+            : new ServiceFailed({ service: nameOf(service), cause }),
+        )
+        return { service, site, reads, value, lookup }
+      }
+    }
+  })
+
+/** Builds a bare Layer, and takes each thing that it gives as a shared service. */
+export const startLayer = (layer: AnyLayer, site: Site): Effect.Effect<ReadonlyArray<Running>, unknown, Scope.Scope> =>
+  Effect.gen(function* () {
+    const reads = new Set<string>()
+    const output = yield* watched(buildLayer({ layer }, site, "first", yield* Effect.scope), "a Layer", site, reads)
+    const started: Array<Running> = []
+    for (const [key, instance] of output.unsafeMap) {
+      const known = site.app.running.get(key)
+      if (known?.service.layer === layer) {
+        started.push(known)
+        continue
+      }
+      const isPassedThrough = instance === (site.visible.get(key)?.value ?? site.app.outside.unsafeMap.get(key))
+      if (isPassedThrough) continue
+      const owner = ownerOf(key, site)
+      if (owner !== undefined) return yield* new DuplicateService({ service: key, modules: [owner, site.module] })
+      const service = defineService({ key }, layer)
+      const value = yield* acquire(service, site, () => Effect.succeed(instance))
+      started.push({ service, site, reads, value, lookup: Effect.succeedSome(value) })
+    }
+    return started
+  })
