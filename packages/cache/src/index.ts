@@ -1,1 +1,1 @@
-export {}
+export * as Cache from "./Cache.js"

@@ -1,18 +1,17 @@
 import { Cache } from "@varve/cache"
 import { Database } from "@varve/sql"
 import { freshDatabase, query } from "@varve/test-support/postgres"
-import { ConfigProvider, Effect, Layer, Logger } from "effect"
-
-type DatabaseOptions = Omit<Parameters<typeof Database.layer>[0], "url">
+import { ConfigProvider, Effect, Layer, Logger, LogLevel } from "effect"
 
 /** One copy of an app on the database at `url`: its own pool, its own cache, and a log that the test can read. */
 export const connect = Effect.fnUntraced(function* (
   url: string,
-  options: Pick<DatabaseOptions, "pool" | "statementTimeout"> & { tenants?: boolean | { ids: Array<string> } } = {},
+  settings: Database.Settings = {},
+  cache: Layer.Layer<Cache.Cache, unknown> = Cache.layerNone,
 ) {
   const log: Array<string> = []
   const logger = Logger.make(({ logLevel, message }) => void log.push(`${logLevel.label} ${String(message)}`))
-  const services = yield* Layer.build(Database.layer({ url, ...options }).pipe(Layer.provide(Cache.layerNone)))
+  const services = yield* Layer.build(Database.layer({ url, ...settings }).pipe(Layer.provide(cache)))
   const run = <A, E, R>(effect: Effect.Effect<A, E, R>) =>
     effect.pipe(Effect.provide(services), Effect.provide(Logger.replace(Logger.defaultLogger, logger)))
   /** The first column of a statement's rows, read from outside the app. */
@@ -21,11 +20,13 @@ export const connect = Effect.fnUntraced(function* (
 })
 
 /** An app on an empty database. */
-export const freshApp = (options?: Parameters<typeof connect>[1]) =>
-  Effect.flatMap(freshDatabase, (url) => connect(url, options))
+export const freshApp = (settings?: Database.Settings) => Effect.flatMap(freshDatabase, (url) => connect(url, settings))
 
 /** Runs an Effect with `NODE_ENV` set. */
 export const inMode = (NODE_ENV: string) => Effect.withConfigProvider(ConfigProvider.fromJson({ NODE_ENV }))
+
+/** Keeps progress lines out of the test's output. */
+export const quietly = Logger.withMinimumLogLevel(LogLevel.Warning)
 
 /** The statement that lists an app's tables. */
 export const tables = "select tablename from pg_tables where schemaname = 'public' order by 1"

@@ -17,11 +17,25 @@ export type TextRow = ReadonlyArray<string | null>
  */
 export type Access = "read" | "replica" | "fresh" | "write"
 
+/** The table that a statement is about, so that an error can name its declared fields. */
+export interface Origin {
+  readonly table: string
+  readonly fieldOfColumn: (column: string) => string | undefined
+  /** Takes a position in `values`, from 0. */
+  readonly fieldOfParameter?: (index: number) => string | undefined
+}
+
 /** One statement, ready to send. */
 export interface Statement {
   readonly text: string
   readonly values: ReadonlyArray<Parameter>
   readonly access: Access
+  readonly origin?: Origin | undefined
+  /** Keeps it out of the prepared statements. With no values, the text may then hold several statements. */
+  readonly unprepared?: boolean | undefined
+  /** For values whose form depends on their parameters' types: gives them anew, from those types' OIDs. */
+  readonly rebind?:
+    ((types: ReadonlyArray<number>) => Effect.Effect<ReadonlyArray<Parameter>, DatabaseError>) | undefined
 }
 
 /** What a statement gave. */
@@ -29,6 +43,10 @@ export interface Result {
   readonly rows: ReadonlyArray<TextRow>
   readonly fields: ReadonlyArray<{ readonly name: string; readonly dataTypeID: number }>
   readonly rowCount: number
+  /** PostgreSQL's tag, such as `UPDATE 3`. */
+  readonly command?: string
+  /** When the text held several statements, what those before the last gave. */
+  readonly earlier?: ReadonlyArray<Result>
 }
 
 /** Runs statements on one datasource, inside the calling fiber's transaction on it if there is one. */

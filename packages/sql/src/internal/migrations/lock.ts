@@ -1,5 +1,6 @@
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import type { DatabaseError } from "../../DatabaseError.js"
@@ -38,6 +39,12 @@ export const lock: (source: Source) => Effect.Effect<Reserved, DatabaseError, Sc
       const polling = Effect.repeat(attempt, { until: (isHeld) => isHeld, schedule: Schedule.spaced("100 millis") })
       yield* Effect.withClock(polling, Clock.make())
     }
+    // Closing the connection frees the lock too, but a moment later, when this process may be asking for it again.
+    yield* Effect.addFinalizer((exit) =>
+      Exit.isInterrupted(exit)
+        ? Effect.void
+        : Effect.ignore(session.execute(command(`select pg_advisory_unlock(${lockKey})`))),
+    )
     return session
   },
 )

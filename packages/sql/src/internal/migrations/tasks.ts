@@ -1,4 +1,5 @@
 import * as Ambient from "@varve/core/Ambient"
+import * as Lifetime from "@varve/core/Lifetime"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Predicate from "effect/Predicate"
@@ -57,7 +58,12 @@ const perform = <R>(
   source: Source | undefined,
   tenant?: string,
 ): Effect.Effect<unknown, unknown, Exclude<R, Scope>> =>
-  task.work.pipe(Effect.scoped, Ambient.locally({ tenant, intent: "write" }), Effect.locally(pointed, source))
+  task.work.pipe(
+    Effect.scoped,
+    Lifetime.withContext,
+    Ambient.locally({ tenant, intent: "write" }),
+    Effect.locally(pointed, source),
+  )
 
 /** Runs an update and records it. The caller has pinned it to the connection that holds the lock. */
 export const runUpdate = <R>(place: Place, task: Task<R>): Effect.Effect<void, MigrationFailed, Exclude<R, Scope>> => {

@@ -1,0 +1,65 @@
+import * as Either from "effect/Either"
+import * as Redacted from "effect/Redacted"
+import type { ConnectionOptions } from "node:tls"
+import type { ClientConfig } from "pg"
+import { parse, toClientConfig } from "pg-connection-string"
+
+/** Where a server is, and how to log in to it. */
+export interface Address {
+  /** The host, port and database: safe to show. */
+  readonly label: string
+  readonly config: Redacted.Redacted<ClientConfig>
+  /** Whether to go without TLS if the server has none. */
+  readonly tlsIsOptional: boolean
+}
+
+const sslModes = ["disable", "allow", "prefer", "require", "verify-ca", "verify-full"]
+
+/** Catches what the parser would accept and misread, putting part of a password where an error would show it. */
+const flawOf = (url: string): string | undefined => {
+  const [, authority, rest] = /^postgres(?:ql)?:\/\/([^/?#]*)(.*)$/s.exec(url) ?? []
+  if (authority === undefined || rest === undefined)
+    return "its URL must look like postgresql://user:password@host/name"
+  if (/^[^=]*@|#/.test(rest)) return "its URL has a stray @ or #. Percent-encode any / ? # or @ in the password"
+  if (/,[^@]*$/.test(authority)) return "its URL names several hosts. List them in `writes`, one URL each"
+  return undefined
+}
+
+const read = (url: string, tls: boolean | ConnectionOptions | undefined): Either.Either<Address, string> => {
+  const query = new URLSearchParams(url.split("?")[1])
+  const mode = query.get("sslmode") ?? (query.has("ssl") ? undefined : (process.env["PGSSLMODE"] ?? "prefer"))
+  if (mode !== undefined && !sslModes.includes(mode))
+    return Either.left(`sslmode must be one of ${sslModes.join(", ")}`)
+  const lenient = mode === "allow" || mode === "prefer"
+  if (mode !== undefined) query.set("sslmode", lenient ? "prefer" : mode)
+  query.delete("uselibpqcompat")
+
+  // To libpq a plus is a plus, where a form's query string would make it a space.
+  const search = query.toString().replaceAll("+", "%2B")
+  const config = toClientConfig(parse(`${url.split("?")[0]}?${search}`, { useLibpqCompat: true }))
+  const host = config.host || "localhost"
+  if (tls !== undefined) config.ssl = tls
+  if (host.startsWith("/")) config.ssl = false
+  if (Number(query.get("connect_timeout")) > 0)
+    config.connectionTimeoutMillis = Number(query.get("connect_timeout")) * 1000
+  return Either.right({
+    label: `${host}:${config.port ?? 5432}/${config.database ?? ""}`,
+    config: Redacted.make(config),
+    tlsIsOptional: lenient && tls === undefined,
+  })
+}
+
+/** Reads a URL as libpq does. The reason for a refusal never repeats the URL. */
+export const parseAddress = (
+  url: string | Redacted.Redacted,
+  tls: boolean | ConnectionOptions | undefined,
+): Either.Either<Address, string> => {
+  const text = (Redacted.isRedacted(url) ? Redacted.value(url) : url).trim()
+  const flaw = flawOf(text)
+  if (flaw !== undefined) return Either.left(flaw)
+  try {
+    return read(text, tls)
+  } catch (error) {
+    return Either.left(`its URL can't be used (${error instanceof Error ? error.message : "it is malformed"})`)
+  }
+}

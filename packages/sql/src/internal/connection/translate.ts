@@ -1,0 +1,88 @@
+import * as Str from "effect/String"
+import type { DatabaseError as ServerError } from "pg"
+import * as Errors from "../../DatabaseError.js"
+import type { Statement } from "../execution/Executor.js"
+
+/** Too long, out of range, malformed, or in no encoding that the database has. */
+const unstorable = /^22(00[13789]|015|021|026|P0[235])$/
+
+const poolerAdvice = ". Behind a transaction pooler, set prepare: false"
+
+/** The names that the caller knows some columns by. The tenant is left out, since no caller can set it. */
+export const fieldsOf = (table: string, columns: ReadonlyArray<string>, { origin }: Statement): ReadonlyArray<string> =>
+  columns
+    .filter((column) => column !== "tenant_id" || columns.length === 1)
+    .map((column) => (origin?.table === table && origin.fieldOfColumn(column)) || Str.snakeToCamel(column))
+
+/** The columns in `Key (a, lower("b"::text))=(…)`: the names that are no function, cast or literal. */
+const keyColumns = (detail = ""): ReadonlyArray<string> => {
+  const key = /\((.*?)\)=\(/s.exec(detail)?.[1]?.replace(/'(?:[^']|'')*'|::[\w ]+/g, "") ?? ""
+  const names = [...key.matchAll(/"((?:[^"]|"")+)"|([\p{L}_][\p{L}\d_$]*)(\(?)/gu)]
+  return [...new Set(names.flatMap(([, quoted, bare, call]) => (call ? [] : [quoted?.replaceAll('""', '"') ?? bare!])))]
+}
+
+/** The server quotes the offending input in its message, and a function may raise whatever it was given. */
+const withoutValues = ({ code = "", message }: ServerError, { values }: Statement): string =>
+  code.startsWith("22")
+    ? message.replace(/".*"/s, '"…"')
+    : values.reduce<string>((text, value) => {
+        if (typeof value !== "string" || value === "") return text
+        return value.length < 4 || !code.startsWith("P0")
+          ? text.replaceAll(`"${value}"`, '"…"')
+          : text.replaceAll(value, "…")
+      }, message)
+
+const unstorableValue = (error: ServerError, statement: Statement) => {
+  const position = /parameter \$(\d+)/.exec(error.where ?? "")?.[1]
+  const field = position === undefined ? undefined : statement.origin?.fieldOfParameter?.(Number(position) - 1)
+  return new Errors.UnstorableValue({
+    table: error.table ?? statement.origin?.table,
+    constraint: error.constraint,
+    fields: field === undefined ? [] : [field],
+    reason: withoutValues(error, statement),
+  })
+}
+
+/** A statement's text, cut short enough for a message. */
+export const excerpt = ({ text }: Statement): string => (text.length > 500 ? `${text.slice(0, 500)}…` : text)
+
+/** Turns the server's refusal into a tagged error. The original is not kept as the cause, because it holds values. */
+export const translate = (datasource: string, error: ServerError, statement: Statement): Errors.DatabaseError => {
+  const { code = "", constraint = "" } = error
+  const table = error.table ?? statement.origin?.table ?? error.dataType ?? ""
+  const violation = (columns: ReadonlyArray<string>) => ({
+    table,
+    constraint,
+    fields: fieldsOf(table, columns, statement),
+  })
+  switch (code) {
+    case "23505":
+      return new Errors.UniqueViolation(violation(keyColumns(error.detail)))
+    case "23P01":
+      return new Errors.ExclusionViolation(violation(keyColumns(error.detail)))
+    case "23001":
+    case "23503":
+      return new Errors.ForeignKeyViolation(violation([]))
+    case "23514":
+      return new Errors.CheckViolation(violation([]))
+    case "23502":
+      return new Errors.NotNullViolation({
+        ...violation(error.column ? [error.column] : []),
+        constraint: error.constraint,
+      })
+    case "40001":
+      return new Errors.SerializationFailure({ datasource })
+    case "40P01":
+      return new Errors.Deadlock({ datasource })
+    case "55P03":
+      return new Errors.LockUnavailable({ datasource, statement: excerpt(statement) })
+  }
+  if (unstorable.test(code) || (code === "54000" && error.message.includes("index row"))) {
+    return unstorableValue(error, statement)
+  }
+  if (code === "57014" && error.message.includes("statement timeout")) {
+    return new Errors.StatementTimeout({ datasource, statement: excerpt(statement) })
+  }
+  const reason = withoutValues(error, statement) + (code === "26000" ? poolerAdvice : "")
+  return new Errors.StatementFailed({ datasource, code, reason, statement: excerpt(statement) })
+}

@@ -1,0 +1,85 @@
+import type * as Effect from "effect/Effect"
+import { InvalidQuery } from "../../ModelError.js"
+import type { TableUse } from "../caching/SourceCache.js"
+import type { Access, Origin, Parameter, Statement } from "../execution/Executor.js"
+import type { Graph } from "../relations/graph.js"
+import { type Definition, qualifiedName, quote } from "../table/Definition.js"
+
+/** What a plan depends on besides its parameters. */
+export interface Setting {
+  readonly graph: Graph
+  /** The tenant that a table is confined to. It has none if it is global, or while work crosses tenants. */
+  readonly tenantOf: (table: Definition) => string | undefined
+  /** The computed table names that are known so far. */
+  readonly names: ReadonlyMap<Effect.Effect<string>, string>
+}
+
+/** Lets a failed statement's error name fields in place of columns. */
+export const originOf = (table: Definition, fields: ReadonlyArray<string | undefined>): Origin => ({
+  table: table.name,
+  fieldOfColumn: (column) => table.fields.find((field) => field.column === column)?.name,
+  fieldOfParameter: (index) => fields[index],
+})
+
+/**
+ * One statement while it is being planned: its bindings, its aliases and the tables that it reads.
+ * Planning does no I/O, and throws its errors: `plan` in `model/Session.ts` turns them into failures.
+ */
+export class Draft {
+  readonly table: Definition
+  readonly setting: Setting
+  /** The tables used so far, in order. */
+  readonly tables: Array<TableUse> = []
+  /** The computed names that `setting` lacked. If there are any, the plan has to be made again with them. */
+  readonly unknownNames: Array<Effect.Effect<string>> = []
+  /** Whether it holds SQL that the planner didn't write, and so may read other tables too. */
+  hasFragment = false
+  readonly #values: Array<Parameter> = []
+  readonly #fields: Array<string | undefined> = []
+  readonly #aliases = new Set<string>()
+
+  constructor(table: Definition, setting: Setting) {
+    this.table = table
+    this.setting = setting
+  }
+
+  /** Binds a value, and gives its placeholder. */
+  bind(value: Parameter, field?: string): string {
+    this.#fields.push(field)
+    return `$${this.#values.push(value)}`
+  }
+
+  /** A table's name in SQL. */
+  nameOf(table: Definition): string {
+    const computed = table.computedName && this.setting.names.get(table.computedName)
+    if (table.computedName && computed === undefined) this.unknownNames.push(table.computedName)
+    // PostgreSQL would cut a longer name short, and so could find another table.
+    if (computed !== undefined && Buffer.byteLength(computed) > 63) this.refuse("a computed name is over 63 bytes")
+    return qualifiedName(table, computed)
+  }
+
+  /** Notes that the statement uses a table. */
+  use(table: Definition): TableUse {
+    const use = { name: this.nameOf(table), tenant: this.setting.tenantOf(table) }
+    if (!this.tables.some(({ name, tenant }) => name === use.name && tenant === use.tenant)) this.tables.push(use)
+    return use
+  }
+
+  /** An alias that nothing else in the statement has: `name`, or else `name_2` and so on. */
+  alias(name: string): string {
+    let alias = name
+    for (let n = 2; this.#aliases.has(alias); n++) alias = `${name.slice(0, 56)}_${n}`
+    this.#aliases.add(alias)
+    return quote(alias)
+  }
+
+  /** Stops planning with an `InvalidQuery`. */
+  refuse(reason: string): never {
+    throw new InvalidQuery({ table: this.table.name, reason })
+  }
+
+  /** The finished statement. */
+  statement(text: string, access: Access): Statement {
+    return { text, values: this.#values, access, origin: originOf(this.table, this.#fields) }
+  }
+}

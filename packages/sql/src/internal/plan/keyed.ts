@@ -1,0 +1,81 @@
+/**
+ * Reads for many keys in one statement. Each row ends with the position of its key, so that PostgreSQL's equality
+ * pairs them, and not JavaScript's: `citext`, `uuid` and `numeric` all have several spellings of one value.
+ */
+import type { Read } from "../caching/SourceCache.js"
+import type { TextRow } from "../execution/Executor.js"
+import { isToMany, type Link } from "../relations/graph.js"
+import type { Definition } from "../table/Definition.js"
+import { bindRows, operandText } from "./binding.js"
+import { lockClause, orderClause, sliceClause, sortsOf, withoutTies } from "./clauses.js"
+import type { Draft } from "./Draft.js"
+import { isPlainObject, listOf, type Params, paramsOf, shapeKeys, show, sliceKeys } from "./params.js"
+import { readOf } from "./read.js"
+import { aliased, farSide, fromItem, scopeOf, visibility, whereClause } from "./Scope.js"
+import type { RowsPlan } from "./select.js"
+import { type Load, planSelection, selectList } from "./selection.js"
+import { targetConditions } from "./where.js"
+
+/** The text of a key that is given as an object of its fields, or as the value of its one field. */
+export const keyText = (draft: Draft, { name, key }: Definition, given: unknown): TextRow => {
+  if (key.length === 0) draft.refuse(`"${name}" has no key`)
+  if (isPlainObject(given)) return key.map((field) => operandText(draft, field, given[field.name]))
+  if (key.length > 1) draft.refuse(`a key of "${name}" is an object of ${key.map((field) => field.name).join(" and ")}`)
+  return [operandText(draft, key[0]!, given)]
+}
+
+/** The text of each of a list of keys. */
+export const keyTexts = (draft: Draft, table: Definition, keys: unknown): ReadonlyArray<TextRow> =>
+  Array.from(listOf(draft, "a call by keys", keys), (key) => keyText(draft, table, key))
+
+/** Plans `mget`. */
+export const planKeys = (draft: Draft, keys: ReadonlyArray<TextRow>, params: Params): RowsPlan => {
+  const root = aliased(draft, draft.table)
+  const selection = planSelection(draft, scopeOf(draft, root, params.with), params)
+  const given = bindRows(draft, root, root.table.key, keys)
+  const matches = root.table.key.map((field, i) => `${root.alias}.${field.sql} = ${given.values[i]}`)
+  const text =
+    `select ${selectList([...selection.outputs, { sql: given.position }])} from ${given.from}, ${fromItem(root)}` +
+    whereClause([...matches, ...visibility(draft, root, params.deleted)]) +
+    lockClause(draft, root, params.lock)
+  return { read: readOf(draft, text, params), selection }
+}
+
+/** A read of a relation: of its rows, or, with no `selection`, of how many each key has. */
+export interface RelationPlan {
+  readonly read: Read
+  readonly selection: RowsPlan["selection"] | undefined
+}
+
+const relationKeys = [...shapeKeys, ...sliceKeys, "where", "count", "deleted"]
+
+/** Plans the loading of a relation for these parents' keys. `options` are those of the query that it is part of. */
+export const planRelation = (
+  draft: Draft,
+  { link, params: asked, local }: Load,
+  keys: ReadonlyArray<TextRow>,
+  { options, above }: { readonly options: Params; readonly above: ReadonlyArray<Link> },
+): RelationPlan => {
+  const params = paramsOf(draft, `the relation ${show(link.name)}`, { ...link.defaults, ...asked }, relationKeys)
+  const { target, near, from } = farSide(draft, link)
+  const scope = scopeOf(draft, target, params.with)
+  const remote = local.length > link.remote.length ? [...link.remote, near.table.managed.tenantId!] : link.remote
+  const given = bindRows(draft, near, remote, keys)
+  const where = whereClause([
+    ...remote.map((field, i) => `${near.alias}.${field.sql} = ${given.values[i]}`),
+    ...targetConditions(draft, scope, link, asked),
+  ])
+  const finish = (text: string) => readOf(draft, text, { reads: options.reads, cache: options.cache })
+  if (params.count) {
+    const text = `select count(*), ${given.position} from ${given.from}, ${from}${where} group by ${given.position}`
+    return { read: finish(text), selection: undefined }
+  }
+
+  const selection = planSelection(draft, scope, params, above)
+  const order = orderClause(withoutTies(sortsOf(draft, scope, params.orders), [target]))
+  const slice = sliceClause(draft, isToMany(link) || params.orders === undefined ? params : { ...params, limit: 1 })
+  const text = slice
+    ? `select "_rows".*, ${given.position} from ${given.from}, lateral (select ${selectList(selection.outputs)} from ${from}${where}${order}${slice}) as "_rows"`
+    : `select ${selectList([...selection.outputs, { sql: given.position }])} from ${given.from}, ${from}${where}${order}`
+  return { read: finish(text), selection }
+}

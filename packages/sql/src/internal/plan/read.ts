@@ -1,0 +1,23 @@
+import type * as ModelCache from "../../ModelCache.js"
+import type { Read, TableUse } from "../caching/SourceCache.js"
+import { definitionOf, hasDefinition, quote } from "../table/Definition.js"
+import type { Draft } from "./Draft.js"
+import { listOf, type Params } from "./params.js"
+
+const namedTable = (draft: Draft, table: unknown): TableUse => {
+  if (typeof table === "string") return { name: table.split(".").map(quote).join("."), tenant: undefined }
+  if (!hasDefinition(table)) return draft.refuse("reads takes tables, models or table names")
+  // Nothing confines a fragment to the tenant, so it depends on every tenant's rows.
+  return { name: draft.nameOf(definitionOf(table)), tenant: undefined }
+}
+
+/** Finishes a read: its statement, and what the cache needs to know about it. */
+export const readOf = (draft: Draft, text: string, { lock, reads, cache }: Params): Read => {
+  const named = listOf(draft, "reads", reads ?? []).map((table) => namedTable(draft, table))
+  const cacheable = lock === undefined && (!draft.hasFragment || reads !== undefined)
+  return {
+    statement: draft.statement(text, lock === undefined ? "read" : "fresh"),
+    tables: cacheable ? [...draft.tables, ...named] : undefined,
+    bypass: cache as ModelCache.Bypass | undefined,
+  }
+}

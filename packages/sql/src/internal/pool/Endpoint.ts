@@ -1,0 +1,63 @@
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { ConnectionFailed } from "../../DatabaseError.js"
+import type { Address } from "../connection/address.js"
+import { connect } from "../connection/connect.js"
+import type { Connection } from "../connection/Connection.js"
+import { explainWith } from "../connection/explain.js"
+import type { Blueprint } from "../datasource/blueprint.js"
+import type { Candidate } from "../datasource/options.js"
+import type { Executor } from "../execution/Executor.js"
+import { borrow, type Lender } from "./Lender.js"
+import { Pool } from "./Pool.js"
+
+/** One server of a datasource, and the ways to reach it. */
+export interface Endpoint extends Candidate {
+  readonly idle: number
+  /** Where the app's statements and transactions get their connections. */
+  readonly pool: Lender
+  /** For health checks, the catalog and the fate of a commit. It works when the pool is full. */
+  readonly aside: Executor["execute"]
+  /** For the cache's fence alone, so that nothing delays a heartbeat. */
+  readonly control: Executor["execute"]
+  /** A new connection outside the pool, with no statement timeout. */
+  readonly dedicated: Effect.Effect<Connection, ConnectionFailed>
+}
+
+/** Varve's own statements are all quick, so one that takes this long has met a dead server. */
+const ownTimeoutMillis = 5000
+
+/** Makes a server's pools. No connection is opened until one is needed. */
+export const makeEndpoint: (
+  blueprint: Blueprint,
+  address: Address,
+  index: number,
+) => Effect.Effect<Endpoint, never, Scope.Scope> = Effect.fnUntraced(function* (blueprint, address, index) {
+  const { datasource, acquireTimeout } = blueprint
+  const outsideThePool = Effect.map(
+    Pool.make(
+      { ...blueprint, max: 1, acquireTimeout: ownTimeoutMillis },
+      connect(address, { datasource, prepare: false, statementTimeout: ownTimeoutMillis }, acquireTimeout),
+    ),
+    (single): Executor["execute"] =>
+      (statement) =>
+        borrow(single, (connection) => connection.run({ ...statement, unprepared: true })),
+  )
+  const [aside, control] = [yield* outsideThePool, yield* outsideThePool]
+  const settings = { ...blueprint, explain: explainWith(aside) }
+  const pool = yield* Pool.make(blueprint, connect(address, settings, acquireTimeout))
+  return {
+    index,
+    label: address.label,
+    get busy() {
+      return pool.usage.busy
+    },
+    get idle() {
+      return pool.usage.idle
+    },
+    pool,
+    aside,
+    control,
+    dedicated: connect(address, { ...settings, prepare: false, statementTimeout: undefined }, acquireTimeout),
+  }
+})

@@ -1,0 +1,67 @@
+import * as Arr from "effect/Array"
+import * as Effect from "effect/Effect"
+import type { DatabaseError } from "../../DatabaseError.js"
+import type { Chooser } from "../datasource/options.js"
+import type { Endpoint } from "../pool/Endpoint.js"
+import type { Health } from "./health.js"
+import type { Marks } from "./marks.js"
+import { makeTrails, type Trail } from "./requests.js"
+import type { Router } from "./Router.js"
+import type { OnWriter } from "./writers.js"
+
+/** What it takes to use replicas. */
+export interface Replicas {
+  readonly health: Health
+  readonly choose: Chooser
+  readonly marks: Marks
+}
+
+const isDown = (error: DatabaseError) => error._tag === "ConnectionFailed" || error._tag === "ConnectionLost"
+
+/** The read got in the way of replay, or called something that writes after all. */
+const needsWriter = (error: DatabaseError) =>
+  error._tag === "SerializationFailure" || (error._tag === "StatementFailed" && error.code === "25006")
+
+/** Routes among several writers, and sends to replicas the reads that may go there. */
+export const splitting = (
+  writers: ReadonlyArray<Endpoint>,
+  onWriter: OnWriter,
+  replicas: Replicas | undefined,
+): Router => {
+  const trailOf = makeTrails()
+
+  const onReplica = <A, R>(
+    { health, choose }: Replicas,
+    trail: Trail,
+    attempt: (endpoint: Endpoint) => Effect.Effect<A, DatabaseError, R>,
+  ) => {
+    const candidates = health.inService()
+    if (!Arr.isNonEmptyReadonlyArray(candidates)) return onWriter(trail, attempt)
+    const replica = choose(candidates)
+    // A replica can't have changed anything, so it is safe to start again on a writer.
+    return Effect.catchAll(attempt(replica), (error) => {
+      if (isDown(error)) return Effect.zipRight(health.reportDown(replica, error.message), onWriter(trail, attempt))
+      return needsWriter(error) ? onWriter(trail, attempt) : Effect.fail(error)
+    })
+  }
+
+  return {
+    route: ({ intent, actor, context }, access, attempt) => {
+      const trail = trailOf(context)
+      if (replicas === undefined) return onWriter(trail, attempt)
+      if (access === "replica") return onReplica(replicas, trail, attempt)
+      if (access !== "read" || intent !== "read" || trail.hasWritten) return onWriter(trail, attempt)
+      if (actor === undefined) return onReplica(replicas, trail, attempt)
+      return Effect.flatMap(replicas.marks.lookup(actor), (mark) => {
+        if (mark._tag === "Miss") return onReplica(replicas, trail, attempt)
+        if (mark._tag === "Hit") trail.writer ??= writers.find(({ label }) => label === mark.value)
+        return onWriter(trail, attempt)
+      })
+    },
+    wrote: ({ actor, context }, { label }) =>
+      Effect.suspend(() => {
+        trailOf(context).hasWritten = true
+        return actor === undefined || replicas === undefined ? Effect.void : replicas.marks.set(actor, label)
+      }),
+  }
+}

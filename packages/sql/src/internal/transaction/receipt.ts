@@ -1,0 +1,59 @@
+import * as Effect from "effect/Effect"
+import type { Result } from "../execution/Executor.js"
+import type { Endpoint } from "../pool/Endpoint.js"
+import { pause } from "../pool/realTime.js"
+
+/** What it takes to ask, from another connection, what became of a transaction. */
+export interface Receipt {
+  readonly id: string
+  /**
+   * When the server's statistics were last reset, as they are by a crash. After a crash or a failover, an id that never
+   * reached the disk is given out again, and its status is then that of a stranger.
+   */
+  readonly incarnation: string | null
+}
+
+/** What is known of a transaction's end. */
+export type Fate = "committed" | "rolledBack" | "unknown"
+
+const incarnation = "extract(epoch FROM pg_stat_get_bgwriter_stat_reset_time())::text"
+
+/** Asks for the current transaction's receipt. */
+export const receiptQuery: string = `SELECT pg_current_xact_id_if_assigned(), ${incarnation}`
+
+/** Reads the answer to `receiptQuery`. A transaction that has changed nothing has no receipt. */
+export const receiptOf = (result: Result | undefined): Receipt | undefined => {
+  const [id, incarnation = null] = result?.rows[0] ?? []
+  return typeof id === "string" ? { id, incarnation } : undefined
+}
+
+// If COMMIT never arrived, the old server process waits for it with its locks held. Ending it settles the matter.
+const inquiry = `
+  SELECT pg_xact_status($1::xid8), same, (
+    SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity
+    WHERE same AND backend_xid = $1::xid8::xid AND state = 'idle in transaction'
+  )
+  FROM (SELECT ${incarnation} IS NOT DISTINCT FROM $2 AS same) AS server`
+
+/** Undefined while it is worth asking again. */
+const ask = (endpoint: Endpoint, { id, incarnation }: Receipt): Effect.Effect<Fate | undefined> =>
+  Effect.match(endpoint.aside({ text: inquiry, values: [id, incarnation], access: "fresh" }), {
+    onFailure: (error) => (error._tag === "StatementFailed" ? "unknown" : undefined),
+    onSuccess: ({ rows }) => {
+      const [status, sameServer] = rows[0] ?? []
+      if (status === "aborted") return "rolledBack"
+      if (sameServer !== "t" || status === null) return "unknown"
+      return status === "committed" ? "committed" : undefined
+    },
+  })
+
+/** Asks what became of a transaction, until there is an answer or the time is up. */
+export const findFate: (endpoint: Endpoint, receipt: Receipt, withinMillis: number) => Effect.Effect<Fate | undefined> =
+  Effect.fnUntraced(function* (endpoint, receipt, withinMillis) {
+    const deadline = performance.now() + withinMillis
+    for (let wait = 10; ; wait = Math.min(wait * 2, 500)) {
+      const fate = yield* ask(endpoint, receipt)
+      if (fate !== undefined || performance.now() + wait > deadline) return fate
+      yield* pause(wait)
+    }
+  })
