@@ -49,7 +49,7 @@ export const wrap = (service: string, self: unknown, advices: ReadonlyArray<Advi
       : advices
           .flatMap((advice) => select(advice, name))
           .filter(Predicate.isNotUndefined)
-          .reduceRight(
+          .reduceRight<JoinPoint["proceed"]>(
             (proceed, around) =>
               (...args) =>
                 around({ service, self, name, args, proceed }),

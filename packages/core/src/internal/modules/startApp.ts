@@ -83,4 +83,4 @@ export const appLayer = <A, E, R>(
         .seeing(exports.get(root) ?? [])
         .toContext(`@varve/core/App/${root.name}`)
     }),
-  ) as Layer.Layer<A, E, R>
+  ) as Layer.Layer<unknown, unknown> as Layer.Layer<A, E, R>
