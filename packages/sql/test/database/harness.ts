@@ -1,0 +1,83 @@
+import { SqlClient } from "@effect/sql/SqlClient"
+import type { SqlError } from "@effect/sql/SqlError"
+import * as Cache from "@varve/cache/Cache"
+import * as Database from "@varve/sql/Database"
+import { type DatabaseError, isDatabaseError } from "@varve/sql/DatabaseError"
+import * as Datasource from "@varve/sql/Datasource"
+import { eventually } from "@varve/test-support/eventually"
+import { freshDatabase, query } from "@varve/test-support/postgres"
+import { Cause, Context, Effect, Layer, Logger, Predicate, type Utils } from "effect"
+
+/** One copy of an app, with its own pools and a log that the test can read. */
+export const start = Effect.fnUntraced(function* (
+  options: Database.Options,
+  cache: Layer.Layer<Cache.Cache, unknown> = Cache.layerNone,
+) {
+  const log: Array<string> = []
+  const logger = Logger.make(({ message, cause }) => {
+    log.push(Cause.isEmpty(cause) ? String(message) : `${String(message)} ${String(Cause.squash(cause))}`)
+  })
+  const logging = Effect.provide(Logger.replace(Logger.defaultLogger, logger))
+  const services = yield* logging(Layer.build(Layer.provide(Database.layer(options), cache)))
+  const run = <A, E, R>(effect: Effect.Effect<A, E, R>) => logging(Effect.provide(effect, services))
+  const sql = Context.get(services, SqlClient)
+  const status = run(Datasource.status(Datasource.Main))
+  /** How many pooled connections are in use. */
+  const busy = Effect.map(status, ({ writes, reads }) => [...writes, ...reads].reduce((n, { busy }) => n + busy, 0))
+  /** Adds a row to `notes`. */
+  const note = (text: string) => sql`insert into notes (text) values (${text})`
+  return { run, sql, log, status, busy, note }
+})
+
+/** A database seen from outside the app. It has a table `notes`. */
+export const outsideOf = Effect.fnUntraced(function* (url: string) {
+  yield* query(url, "create table notes (id serial primary key, text text not null unique)")
+  const column = (text: string) => Effect.map(query(url, text), (rows) => rows.map((row) => Object.values(row)[0]))
+  const activity = (condition: string) =>
+    column(`select pid from pg_stat_activity where datname = current_database() and ${condition}`)
+  return {
+    url,
+    column,
+    activity,
+    /** The notes that have been committed. */
+    notes: column("select text from notes order by id"),
+    /** Waits until this many statements are waiting for something: `PgSleep`, or a kind of lock. */
+    waitingFor: (event: string, count = 1) =>
+      eventually(activity(`wait_event = '${event}'`), (pids) => pids.length === count),
+  }
+})
+
+/** A new database with a table `notes`. */
+export const freshNotes = Effect.flatMap(freshDatabase, outsideOf)
+
+/** An app on a new database. */
+export const freshApp = Effect.fnUntraced(function* (settings: Database.Settings = {}) {
+  const outside = yield* freshNotes
+  return { ...outside, ...(yield* start({ url: outside.url, ...settings })) }
+})
+
+/** What `freshApp` gives. */
+export type App = Effect.Effect.Success<ReturnType<typeof freshApp>>
+
+/** Runs a test's body with the services of a fresh app, and checks that it gave every connection back. */
+export const withApp =
+  <Y extends Effect.Effect<unknown, unknown, unknown>>(
+    body: (app: App) => Generator<Utils.YieldWrap<Y>, unknown, never>,
+    settings?: Database.Settings,
+  ) =>
+  (): Effect.Effect<void, unknown> =>
+    Effect.gen(function* () {
+      const app = yield* freshApp(settings)
+      yield* app.run(Effect.scoped(Effect.gen(() => body(app))))
+      yield* eventually(app.busy, (count) => count === 0)
+    }).pipe(Effect.scoped) as Effect.Effect<void, unknown>
+
+const isSqlError = (error: unknown): error is SqlError => Predicate.isTagged(error, "SqlError")
+
+/** The error that an Effect fails with. For raw SQL, that is the cause of its `SqlError`. */
+export const errorOf = <A, E, R>(
+  effect: Effect.Effect<A, E, R>,
+): Effect.Effect<Exclude<E, SqlError> | DatabaseError, A, R> =>
+  Effect.map(Effect.flip(effect), (error) =>
+    isSqlError(error) && isDatabaseError(error.cause) ? error.cause : (error as Exclude<E, SqlError>),
+  )
