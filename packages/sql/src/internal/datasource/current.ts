@@ -1,6 +1,7 @@
 import * as Ambient from "@varve/core/Ambient"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import type { RuntimeFiber } from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
 import type { Tenancy } from "../tenancy/Tenancy.js"
 import type { Source } from "./Source.js"
@@ -40,12 +41,15 @@ export const pointed: FiberRef.FiberRef<Source | undefined> = FiberRef.unsafeMak
 })
 
 /** The datasource for work that names none: the one pointed at, else the tenant's own, else the main one. */
-export const currentIn = ({ main, tenantHomes }: DatabaseService): Effect.Effect<Source> =>
-  Effect.withFiberRuntime((fiber) => {
-    const { tenant } = fiber.getFiberRef(Ambient.ref)
-    const home = typeof tenant === "string" ? tenantHomes.get(tenant) : undefined
-    return Effect.succeed(fiber.getFiberRef(pointed) ?? home ?? main)
-  })
+export const sourceOf = (fiber: RuntimeFiber<unknown, unknown>, { main, tenantHomes }: DatabaseService): Source => {
+  const { tenant } = fiber.getFiberRef(Ambient.ref)
+  const home = typeof tenant === "string" ? tenantHomes.get(tenant) : undefined
+  return fiber.getFiberRef(pointed) ?? home ?? main
+}
+
+/** `sourceOf` the current fiber. */
+export const currentIn = (database: DatabaseService): Effect.Effect<Source> =>
+  Effect.withFiberRuntime((fiber) => Effect.succeed(sourceOf(fiber, database)))
 
 const current = Effect.flatMap(Database, currentIn)
 

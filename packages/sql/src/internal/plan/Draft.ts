@@ -30,17 +30,24 @@ export class Draft {
   readonly setting: Setting
   /** The tables used so far, in order. */
   readonly tables: Array<TableUse> = []
-  /** The computed names that `setting` lacked. If there are any, the plan has to be made again with them. */
-  readonly unknownNames: Array<Effect.Effect<string>> = []
+  /** A computed name that `setting` lacked. If there is one, the plan has to be made again with it. */
+  unknownName: Effect.Effect<string> | undefined
   /** Whether it holds SQL that the planner didn't write, and so may read other tables too. */
   hasFragment = false
   readonly #values: Array<Parameter> = []
   readonly #fields: Array<string | undefined> = []
-  readonly #aliases = new Set<string>()
+  readonly #aliases: Array<string> = []
+  readonly #first: Draft
 
-  constructor(table: Definition, setting: Setting) {
+  constructor(table: Definition, setting: Setting, first?: Draft) {
     this.table = table
     this.setting = setting
+    this.#first = first ?? this
+  }
+
+  /** A draft for a further statement of the same plan. */
+  another(): Draft {
+    return new Draft(this.table, this.setting, this.#first)
   }
 
   /** Binds a value, and gives its placeholder. */
@@ -51,8 +58,9 @@ export class Draft {
 
   /** A table's name in SQL. */
   nameOf(table: Definition): string {
-    const computed = table.computedName && this.setting.names.get(table.computedName)
-    if (table.computedName && computed === undefined) this.unknownNames.push(table.computedName)
+    if (table.computedName === undefined) return table.sql
+    const computed = this.setting.names.get(table.computedName)
+    if (computed === undefined) this.#first.unknownName = table.computedName
     // PostgreSQL would cut a longer name short, and so could find another table.
     if (computed !== undefined && Buffer.byteLength(computed) > 63) this.refuse("a computed name is over 63 bytes")
     return qualifiedName(table, computed)
@@ -68,8 +76,8 @@ export class Draft {
   /** An alias that nothing else in the statement has: `name`, or else `name_2` and so on. */
   alias(name: string): string {
     let alias = name
-    for (let n = 2; this.#aliases.has(alias); n++) alias = `${name.slice(0, 56)}_${n}`
-    this.#aliases.add(alias)
+    for (let n = 2; this.#aliases.includes(alias); n++) alias = `${name.slice(0, 56)}_${n}`
+    this.#aliases.push(alias)
     return quote(alias)
   }
 

@@ -7,13 +7,11 @@ import type { Draft } from "./Draft.js"
 import { isPlainObject, listOf, type Params } from "./params.js"
 import { fromItem, resolve, type Scope, visibility, whereClause } from "./Scope.js"
 import { whereOf } from "./where.js"
-import { assignmentsOf, setList, setting, writeOf, writeScope } from "./write.js"
+import { assignmentsOf, type Call, setList, setting, writeOf, writeScope } from "./write.js"
 
 /** An insert of one statement's worth of rows. */
-export interface Insertion {
+export interface Insertion extends Call {
   readonly rows: ReadonlyArray<Cells>
-  readonly options: Params
-  readonly now: number
   /** For an upsert: the fields that the caller gave, which by default are copied to a row that exists. */
   readonly given?: ReadonlyArray<Field> | undefined
 }

@@ -7,6 +7,7 @@ import type { TextRow } from "../execution/Executor.js"
 import { isToMany, type Link } from "../relations/graph.js"
 import type { Definition } from "../table/Definition.js"
 import { bindRows, operandText } from "./binding.js"
+import { planWholeRows, spellsOneWay, type WholeRows } from "./byKey.js"
 import { lockClause, orderClause, sliceClause, sortsOf, withoutTies } from "./clauses.js"
 import type { Draft } from "./Draft.js"
 import { isPlainObject, listOf, type Params, paramsOf, shapeKeys, show, sliceKeys } from "./params.js"
@@ -49,12 +50,34 @@ export interface RelationPlan {
 
 const relationKeys = [...shapeKeys, ...sliceKeys, "where", "count", "deleted"]
 
-/** Plans the loading of a relation for these parents' keys. `options` are those of the query that it is part of. */
+/** How a read was reached: the options of the query that it is part of, and the relations on the way. */
+export interface Trail {
+  readonly options: Params
+  readonly above: ReadonlyArray<Link>
+}
+
+/** The trail of a query's own rows. */
+export const trailOf = (options: Params): Trail => ({ options, above: [] })
+
+/** Plans a relation as a read of the entity cache, if all that it asks for is its target's whole rows by key. */
+export const planRelationByKey = (
+  draft: Draft,
+  { link, params }: Load,
+  keys: ReadonlyArray<TextRow>,
+  { above }: Trail,
+): WholeRows | undefined => {
+  const { target, remote, through, defaults } = link
+  const isByKey = !through && remote.length === target.key.length && remote.every((field, i) => field === target.key[i])
+  if (!isByKey || "cache" in params || !spellsOneWay(target, keys)) return undefined
+  return planWholeRows(draft, { ...defaults, ...params }, above)
+}
+
+/** Plans the loading of a relation for these parents' keys. */
 export const planRelation = (
   draft: Draft,
   { link, params: asked, local }: Load,
   keys: ReadonlyArray<TextRow>,
-  { options, above }: { readonly options: Params; readonly above: ReadonlyArray<Link> },
+  { options, above }: Trail,
 ): RelationPlan => {
   const params = paramsOf(draft, `the relation ${show(link.name)}`, { ...link.defaults, ...asked }, relationKeys)
   const { target, near, from } = farSide(draft, link)

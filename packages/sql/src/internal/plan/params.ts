@@ -4,6 +4,9 @@ import type { Draft } from "./Draft.js"
 /** A call's parameters, before they are checked. */
 export type Params = Readonly<Record<string, unknown>>
 
+/** The parameters of a call that gave none. */
+export const noParams: Params = Object.freeze({})
+
 /** Whether a value is an object literal, or was parsed from one: not an array, a Date or a marker. */
 export const isPlainObject = (value: unknown): value is Params => {
   if (typeof value !== "object" || value === null) return false

@@ -2,7 +2,7 @@ import type { Read } from "../caching/SourceCache.js"
 import { lockClause, orderClause, sliceClause, sortsOf, withoutTies } from "./clauses.js"
 import type { Draft } from "./Draft.js"
 import { planFilter } from "./from.js"
-import { filterKeys, optionKeys, type Params, paramsOf, shapeKeys, sliceKeys } from "./params.js"
+import { countOf, filterKeys, optionKeys, type Params, paramsOf, shapeKeys, sliceKeys } from "./params.js"
 import { readOf } from "./read.js"
 import { outputsOf, planSelection, type Selection, selectList } from "./selection.js"
 import { requiredCondition } from "./where.js"
@@ -18,9 +18,7 @@ export const getKeys: ReadonlyArray<string> = [...shapeKeys, "lock", ...optionKe
 
 const selectKeys = [...shapeKeys, ...sliceKeys, "distinct", "lock", ...filterKeys]
 
-/** Plans `select`. */
-export const planSelect = (draft: Draft, params: Params): RowsPlan => {
-  paramsOf(draft, "select", params, selectKeys)
+const planRows = (draft: Draft, params: Params): RowsPlan => {
   const { scope, sql } = planFilter(draft, params)
   const selection = planSelection(draft, scope, params)
   const text =
@@ -30,6 +28,16 @@ export const planSelect = (draft: Draft, params: Params): RowsPlan => {
     lockClause(draft, scope.root, params.lock)
   return { read: readOf(draft, text, params), selection }
 }
+
+/** Plans `select`. */
+export const planSelect = (draft: Draft, params: Params): RowsPlan =>
+  planRows(draft, paramsOf(draft, "select", params, selectKeys))
+
+/** Plans `stream`. */
+export const planStream = (draft: Draft, params: Params): RowsPlan & { readonly batchSize: number } => ({
+  ...planRows(draft, paramsOf(draft, "stream", params, [...selectKeys, "batchSize"])),
+  batchSize: countOf(draft, "batchSize", params.batchSize ?? 1000, 1),
+})
 
 /** Plans a `get` by any condition. */
 export const planGet = (draft: Draft, where: unknown, params: Params): RowsPlan => {

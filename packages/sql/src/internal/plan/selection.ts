@@ -23,7 +23,13 @@ export interface Selection {
   readonly borrowed: ReadonlyArray<string>
 }
 
-const loadsOf = (draft: Draft, scope: Scope, include: unknown, above: ReadonlyArray<Link>): ReadonlyArray<Load> => {
+/** Plans `include`. `above` holds the relations that led here, which don't autoload again. */
+export const loadsOf = (
+  draft: Draft,
+  scope: Scope,
+  include: unknown,
+  above: ReadonlyArray<Link>,
+): ReadonlyArray<Load> => {
   if (!isPlainObject(include)) return draft.refuse("include takes an object of relations")
   for (const name of Object.keys(include)) resolveLink(draft, scope, name)
   const { tenantId } = scope.root.table.managed
@@ -44,7 +50,7 @@ export const outputsOf = (draft: Draft, scope: Scope, columns: unknown): Readonl
     ? scope.root.table.fields.map((field) => expressionOf(scope.root, field))
     : listOf(draft, "columns", columns).map((name) => resolve(draft, scope, name))
 
-/** Plans `columns` and `include`. `above` holds the relations that led here, which don't autoload again. */
+/** Plans `columns` and `include`. */
 export const planSelection = (
   draft: Draft,
   scope: Scope,

@@ -8,21 +8,20 @@ import type { Draft } from "./Draft.js"
 import { type Params, paramsOf, show } from "./params.js"
 import { expressionOf, fromItem, type Scope, visibility, whereClause } from "./Scope.js"
 import { condition, requiredCondition, whereOf } from "./where.js"
-import { assignmentsOf, setList, setting, writeOf, writeScope } from "./write.js"
+import { assignmentsOf, type Call, setList, setting, writeOf, writeScope } from "./write.js"
 
 /** The rows that a write is about, and when it is made. */
-export interface Reach {
+export interface Reach extends Call {
   readonly where: unknown
   /** Confines a nested write to its parent's children. It doesn't count as a condition of the caller's. */
   readonly within?: unknown
-  readonly options: Params
-  readonly now: number
 }
 
 /** The options of every write. */
 export const stampKeys: ReadonlyArray<string> = ["createdAt", "updatedAt"]
 
-const updateKeys = [...stampKeys, "deleted"]
+/** The options of a write to rows that exist. */
+export const updateKeys: ReadonlyArray<string> = [...stampKeys, "deleted"]
 
 const reachSql = (draft: Draft, scope: Scope, { where, within, options }: Reach): string =>
   whereClause([
@@ -31,7 +30,7 @@ const reachSql = (draft: Draft, scope: Scope, { where, within, options }: Reach)
     within === undefined ? undefined : condition(draft, scope, within),
   ])
 
-const stamps = (draft: Draft, { options, now }: Pick<Reach, "options" | "now">) => [
+const stamps = (draft: Draft, { options, now }: Call) => [
   ...stamp(draft, "createdAt", options, undefined),
   ...stamp(draft, "updatedAt", options, now),
 ]
@@ -54,18 +53,17 @@ export const planUpdateEach = (
   draft: Draft,
   fields: ReadonlyArray<Field>,
   rows: ReadonlyArray<TextRow>,
-  call: Pick<Reach, "options" | "now">,
+  call: Call,
 ): Write => {
   const { root } = writeScope(draft)
   const { key } = root.table
-  const { deleted } = paramsOf(draft, "updateBulk", call.options, updateKeys)
   const given = bindRows(draft, root, [...key, ...fields], rows)
   const assignments = [
     ...fields.map((field, i): Assignment => [field, given.values[key.length + i]!]),
     ...stamps(draft, call),
   ]
   const matches = key.map((field, i) => `${root.alias}.${field.sql} = ${given.values[i]}`)
-  const where = whereClause([...matches, ...visibility(draft, root, deleted)])
+  const where = whereClause([...matches, ...visibility(draft, root, call.options.deleted)])
   const text = `update ${fromItem(root)} set ${setList(root, assignments)} from ${given.from}${where}`
   return writeOf(draft, root, text, setting(assignments))
 }

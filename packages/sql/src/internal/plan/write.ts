@@ -2,7 +2,20 @@ import type { Write } from "../caching/SourceCache.js"
 import type { Field } from "../table/Definition.js"
 import { type Assignment, type Cells, cellSql } from "./cells.js"
 import type { Draft } from "./Draft.js"
+import type { Params } from "./params.js"
 import { type Aliased, aliased, type Scope, scopeOf } from "./Scope.js"
+
+/** A write's options, and when it is made. */
+export interface Call {
+  readonly options: Params
+  readonly now: number
+}
+
+/** What a write passes on to those that it makes through relations. */
+export const stampsOnly = ({ options: { createdAt, updatedAt }, now }: Call): Call => ({
+  options: { createdAt, updatedAt },
+  now,
+})
 
 /** The scope of a statement that writes the draft's table. */
 export const writeScope = (draft: Draft): Scope =>

@@ -1,4 +1,4 @@
-import { type Definition, definitionOf, type Field, qualifiedName } from "../table/Definition.js"
+import { type Definition, definitionOf, type Field } from "../table/Definition.js"
 
 /** The constructor that declared a relation. */
 export type Kind = "hasOne" | "belongsTo" | "hasMany" | "belongsToMany"
@@ -88,7 +88,7 @@ const throwTypeError = (reason: string): never => {
 export const graphOf = <Public>(table: object, relations: object): Public => {
   const owner = definitionOf(table)
   const links = Object.entries(relations).map(([name, declared]) => linkOf(owner, name, declared, throwTypeError))
-  return new Map([[qualifiedName(owner), new Map(links.map((link) => [link.name, link]))]]) as Public
+  return new Map([[owner.sql, new Map(links.map((link) => [link.name, link]))]]) as Public
 }
 
 /** Merges graphs. The same one may come twice, as it does when two features build on a third. */
@@ -105,8 +105,16 @@ export const merge = <Public>(graphs: ReadonlyArray<object>): Public => {
   return merged as Public
 }
 
+const noLinks: Links = new Map()
+
+/** Whether any of some relations loads without being asked for. */
+export const autoloads = (links: Links): boolean => {
+  for (const link of links.values()) if (link.autoload) return true
+  return false
+}
+
 /** The relations that a graph gives a table. */
-export const linksOf = (graph: Graph, table: Definition): Links => graph.get(qualifiedName(table)) ?? new Map()
+export const linksOf = (graph: Graph, table: Definition): Links => graph.get(table.sql) ?? noLinks
 
 /** Whether a relation gives a list. */
 export const isToMany = ({ kind }: Link): boolean => kind === "hasMany" || kind === "belongsToMany"

@@ -29,6 +29,8 @@ export type ManagedName = "id" | "tenantId" | "deleted" | "createdAt" | "updated
 export interface Definition {
   readonly name: string
   readonly schema: string | undefined
+  /** The declared name, as SQL spells it. */
+  readonly sql: string
   /** The name in the database, when that depends on the context. */
   readonly computedName: Effect.Effect<string> | undefined
   readonly readOnly: boolean
@@ -57,5 +59,5 @@ export const definitionOf = (tableOrModel: object): Definition => {
 export const quote = (identifier: string): string => `"${identifier.replaceAll('"', '""')}"`
 
 /** A table as SQL spells it: quoted, and with its schema if it has one. */
-export const qualifiedName = ({ schema, name }: Definition, actual: string = name): string =>
+export const qualifiedName = ({ schema, name }: Pick<Definition, "schema" | "name">, actual: string = name): string =>
   schema === undefined ? quote(actual) : `${quote(schema)}.${quote(actual)}`

@@ -3,7 +3,7 @@ import * as Schema from "effect/Schema"
 import { columnName } from "../ddl/identifiers.js"
 import { makeCodec } from "./Codec.js"
 import { decodeRows } from "./decoder.js"
-import { type Definition, type Field, type ManagedName, quote } from "./Definition.js"
+import { type Definition, type Field, type ManagedName, qualifiedName, quote } from "./Definition.js"
 
 /** A field as it is declared: a schema, or one wrapped in `Schema.optional` or `Schema.optionalWith`. */
 export type Declared = Schema.Schema.AnyNoContext | { readonly from: Schema.Schema.AnyNoContext }
@@ -71,6 +71,7 @@ export const define = (name: string, declared: Readonly<Record<string, Declared>
   return {
     name,
     schema: options.schema,
+    sql: qualifiedName({ schema: options.schema, name }),
     computedName: options.computedName,
     readOnly: options.view === true,
     fields,

@@ -1,0 +1,95 @@
+import * as Ambient from "@varve/core/Ambient"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import type * as Stream from "effect/Stream"
+import type { DatabaseError } from "../../DatabaseError.js"
+import type { WriteError } from "../../Model.js"
+import { InvalidCursor, InvalidQuery, InvalidRow } from "../../ModelError.js"
+import { TenantRequired, TenantsDisabled } from "../../TenantError.js"
+import { Database, type Datasource, sourceOf } from "../datasource/current.js"
+import type { Source } from "../datasource/Source.js"
+import type { Result, Statement } from "../execution/Executor.js"
+import { Draft, type Setting } from "../plan/Draft.js"
+import type { Graph } from "../relations/graph.js"
+import type { Definition } from "../table/Definition.js"
+import { type Tenancy, tenantInEffect } from "../tenancy/Tenancy.js"
+import { run } from "../transaction/run.js"
+import { isDryRun, type ModelCalls, stopAt, stoppingCache } from "./dryRun.js"
+
+/** One step of a model call. The public types say which of these errors each method can meet. */
+export type Step<A> = Effect.Effect<A, WriteError | InvalidCursor>
+
+const refusals = [InvalidQuery, InvalidRow, InvalidCursor, TenantRequired, TenantsDisabled]
+
+/** Turns what the planner throws into a failure. Anything else is a bug. */
+const refusal = (thrown: unknown): Step<never> =>
+  refusals.some((kind) => thrown instanceof kind) ? Effect.fail(thrown as InvalidQuery) : Effect.die(thrown)
+
+const noNames: Setting["names"] = new Map()
+
+/** What all the statements of one model call share: the datasource, the tenant and the computed table names. */
+export class Session implements Setting {
+  readonly graph: Graph
+  readonly cache: ModelCalls
+  names: Setting["names"] = noNames
+  /** There is none in a dry run. */
+  readonly #source: Source | undefined
+  readonly #tenancy: Tenancy
+  readonly #ambient: Ambient.Ambient
+
+  constructor(graph: Graph, source: Source | undefined, tenancy: Tenancy, ambient: Ambient.Ambient) {
+    this.graph = graph
+    this.cache = source?.cache ?? stoppingCache
+    this.#source = source
+    this.#tenancy = tenancy
+    this.#ambient = ambient
+  }
+
+  tenantOf(table: Definition): string | undefined {
+    if (table.managed.tenantId === undefined) return undefined
+    const tenant = tenantInEffect(this.#tenancy, this.#ambient, table.name)
+    if (Either.isLeft(tenant)) throw tenant.left
+    return tenant.right === Ambient.AllTenants ? undefined : tenant.right
+  }
+
+  /** Runs a planner, which throws its refusals, and goes on with its plan. */
+  plan<Plan, A>(table: Definition, planner: (draft: Draft) => Plan, next: (plan: Plan) => Step<A>): Step<A> {
+    const draft = new Draft(table, this)
+    let plan: Plan
+    try {
+      plan = planner(draft)
+    } catch (thrown) {
+      return refusal(thrown)
+    }
+    const { unknownName } = draft
+    if (unknownName === undefined) return next(plan)
+    return Effect.flatMap(unknownName, (name) => {
+      this.names = new Map(this.names).set(unknownName, String(name))
+      return this.plan(table, planner, next)
+    })
+  }
+
+  /** Reads through a cursor, past the cache. */
+  stream(statement: Statement, batchSize: number): Stream.Stream<Result, DatabaseError> {
+    return this.#source?.stream(statement, batchSize) ?? stopAt(statement)
+  }
+
+  /** Makes several statements all or nothing. Within a transaction it is a savepoint, so the caller can recover. */
+  atomically<A>(steps: () => Step<A>): Step<A> {
+    return this.#source ? run(this.#source, { propagation: "NESTED" }, Effect.suspend(steps)) : steps()
+  }
+}
+
+/** Begins a model call. Every call passes through here, so it reads all that it needs from the fiber in one step. */
+export const withSession = <A>(
+  graph: Graph,
+  datasource: Datasource<string> | undefined,
+  call: (session: Session) => Step<A>,
+): Step<A> =>
+  Effect.withFiberRuntime((fiber) => {
+    const database = Context.unsafeGet(fiber.currentContext, Database)
+    const source = datasource ? Context.unsafeGet(fiber.currentContext, datasource) : sourceOf(fiber, database)
+    const ambient = fiber.getFiberRef(Ambient.ref)
+    return call(new Session(graph, fiber.getFiberRef(isDryRun) ? undefined : source, database.tenancy, ambient))
+  })

@@ -1,0 +1,81 @@
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type * as Model from "../../Model.js"
+import type * as Table from "../../Table.js"
+import type { Datasource } from "../datasource/current.js"
+import { Subquery } from "../plan/markers.js"
+import { noParams, type Params } from "../plan/params.js"
+import { planDelete, planIncrement, planRestore } from "../plan/update.js"
+import type { Call } from "../plan/write.js"
+import type { Graph } from "../relations/graph.js"
+import { type Definition, DefinitionId, definitionOf } from "../table/Definition.js"
+import { get, getOrFail, mget } from "./get.js"
+import { insert, insertBulk, update } from "./nested.js"
+import * as reads from "./reads.js"
+import { rowSchema } from "./schema.js"
+import { type Session, type Step, withSession } from "./Session.js"
+import { deleteBulk, purge, updateBulk, upsert, upsertBulk, write } from "./writes.js"
+
+type Methods = Record<
+  keyof Model.Reads<Table.Any, unknown, never> | keyof Model.Writes<Table.Any, unknown, never>,
+  unknown
+>
+
+const methodsOf = (table: Definition, graph: Graph, datasource: Datasource<string> | undefined): Methods => {
+  const byParams =
+    <A>(read: reads.Reader<A>) =>
+    (params: Params = noParams) =>
+      withSession(graph, datasource, (session) => read(session, table, params))
+  const byRow =
+    <A>(read: (session: Session, table: Definition, which: unknown, params: Params) => Step<A>) =>
+    (which: unknown, params: Params = noParams) =>
+      withSession(graph, datasource, (session) => read(session, table, which, params))
+  const writing = <A>(options: Params = noParams, run: (session: Session, call: Call) => Step<A>) =>
+    Effect.clockWith((clock) =>
+      withSession(graph, datasource, (session) => run(session, { options, now: clock.unsafeCurrentTimeMillis() })),
+    )
+  const byValues =
+    <A>(run: (session: Session, table: Definition, values: unknown, call: Call) => Step<A>) =>
+    (values: unknown, options?: Params) =>
+      writing(options, (session, call) => run(session, table, values, call))
+  const byCondition = (planner: typeof planDelete) => (where: unknown, options?: Params) =>
+    writing(options, (session, call) => write(session, table, (draft) => planner(draft, { ...call, where })))
+
+  return {
+    get: byRow(get),
+    getOrFail: byRow(getOrFail),
+    mget: byRow(mget),
+    select: byParams(reads.select),
+    selectAndCount: byParams(reads.selectAndCount),
+    page: byParams(reads.page),
+    stream: (params?: Params) => Stream.unwrap(byParams(reads.stream)(params)),
+    count: byParams(reads.count),
+    exists: byParams(reads.exists),
+    aggregate: byParams(reads.aggregate),
+    group: byParams(reads.group),
+    subquery: (params: Params = noParams) => new Subquery(table, params, graph),
+    schema: (params: Params = noParams) => rowSchema(table, graph, params),
+    insert: byValues(insert),
+    insertBulk: byValues(insertBulk),
+    update: (where: unknown, changes: unknown, options?: Params) =>
+      writing(options, (session, call) => update(session, table, { ...call, where }, changes)),
+    updateBulk: byValues(updateBulk),
+    upsert: byValues(upsert),
+    upsertBulk: byValues(upsertBulk),
+    increment: (where: unknown, amounts: unknown, options?: Params) =>
+      byCondition((draft, reach) => planIncrement(draft, reach, amounts))(where, options),
+    delete: byCondition(planDelete),
+    deleteBulk: byValues(deleteBulk),
+    restore: byCondition(planRestore),
+    purge: byParams(purge),
+  }
+}
+
+/** Builds a model. This is where its types meet its run time: the caller says what type it has. */
+export const makeModel = <Public>(table: Table.Any, options: Model.Options<unknown, unknown>): Public => {
+  const shared = definitionOf(table)
+  const { name = shared.name, cache, relations = new Map(), datasource } = options
+  const definition: Definition = { ...shared, cached: { ...shared.cached, name, options: cache } }
+  const methods = methodsOf(definition, relations as Graph, datasource as Datasource<string> | undefined)
+  return { [DefinitionId]: definition, table, name, ...methods } as Public
+}

@@ -1,0 +1,88 @@
+/** Runs the writes to one table. `nested.ts` builds the writes through relations on these. */
+import * as Arr from "effect/Array"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Order from "effect/Order"
+import { UniqueViolation } from "../../DatabaseError.js"
+import type { Write } from "../caching/SourceCache.js"
+import { planInserts, planUpdates, planUpserts } from "../plan/batches.js"
+import { identityOf, textsOf } from "../plan/byKey.js"
+import type { Draft } from "../plan/Draft.js"
+import { keyTexts } from "../plan/keyed.js"
+import { KeyList } from "../plan/markers.js"
+import type { Params } from "../plan/params.js"
+import { planDelete, planPurge } from "../plan/update.js"
+import type { Call } from "../plan/write.js"
+import type { Row } from "../table/decoder.js"
+import type { Definition } from "../table/Definition.js"
+import type { Session, Step } from "./Session.js"
+
+/** The rows that a write gave back. */
+export type Written = Step<ReadonlyArray<Row>>
+
+const send = (session: Session, { cached }: Definition, write: Write): Written =>
+  Effect.flatMap(session.cache.write(cached, write), cached.decode)
+
+const sendAll = (session: Session, table: Definition, writes: ReadonlyArray<Write>): Written => {
+  if (writes.length <= 1) return writes[0] ? send(session, table, writes[0]) : Effect.succeed([])
+  const sending = Effect.forEach(writes, (write) => send(session, table, write))
+  return session.atomically(() => Effect.map(sending, Arr.flatten))
+}
+
+/** Plans and runs a write of one statement. */
+export const write = (session: Session, table: Definition, planner: (draft: Draft) => Write): Written =>
+  session.plan(table, planner, (planned) => send(session, table, planned))
+
+/** Plans and runs a write of any number of statements. Nothing is sent unless every row is valid. */
+export const writeAll = (
+  session: Session,
+  table: Definition,
+  planner: (draft: Draft) => ReadonlyArray<Write>,
+): Written => session.plan(table, planner, (writes) => sendAll(session, table, writes))
+
+/** Inserts rows that bring nothing through relations. */
+export const insertRows = (session: Session, table: Definition, list: unknown, call: Call): Written =>
+  writeAll(session, table, (draft) => planInserts(draft, list, call))
+
+/** `Model.upsertBulk`. */
+export const upsertBulk = (session: Session, table: Definition, list: unknown, call: Call): Written =>
+  writeAll(session, table, (draft) => planUpserts(draft, list, call))
+
+/** `Model.upsert`. */
+export const upsert = (session: Session, table: Definition, values: unknown, call: Call): Step<unknown> =>
+  Effect.flatMap(upsertBulk(session, table, [values], call), ([row]): Step<unknown> => {
+    const { update, conflict } = call.options
+    if (update === false || "where" in call.options) return Effect.succeed(Option.fromNullable(row))
+    if (row) return Effect.succeed(row)
+    // The row that it conflicts with is another tenant's, under an index that all tenants share.
+    const { constraint } = (conflict ?? {}) as { readonly constraint?: string }
+    const fields = constraint
+      ? []
+      : ((conflict as ReadonlyArray<string> | undefined) ?? table.key.map(({ name }) => name))
+    return Effect.fail(new UniqueViolation({ table: table.name, constraint: constraint ?? "its key", fields }))
+  })
+
+/** `Model.updateBulk`. */
+export const updateBulk = (session: Session, table: Definition, list: unknown, call: Call): Written =>
+  session.plan(
+    table,
+    (draft) => planUpdates(draft, list, call),
+    ({ writes, positions }) =>
+      Effect.map(sendAll(session, table, writes), (rows) =>
+        Arr.sortWith(rows, (row) => positions.get(identityOf(textsOf(table.key, row))) ?? Infinity, Order.number),
+      ),
+  )
+
+/** `Model.deleteBulk`. */
+export const deleteBulk = (session: Session, table: Definition, keys: unknown, call: Call): Written =>
+  write(session, table, (draft) =>
+    planDelete(draft, { ...call, where: new KeyList(table.key, keyTexts(draft, table, keys)) }),
+  )
+
+/** `Model.purge`. */
+export const purge = (session: Session, table: Definition, params: Params): Step<number> =>
+  session.plan(
+    table,
+    (draft) => planPurge(draft, params),
+    (planned) => Effect.map(session.cache.write(table.cached, planned), ({ rowCount }) => rowCount),
+  )
