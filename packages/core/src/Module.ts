@@ -26,7 +26,16 @@ import { definition, servicesOf } from "./internal/modules/definition.js"
 import { lookupByName } from "./internal/modules/lookup.js"
 import { CurrentSite } from "./internal/modules/site.js"
 import { appLayer } from "./internal/modules/startApp.js"
-import type { Checked, Listed, Selected, Unmet } from "./internal/modules/wiring.js"
+import type {
+  Checked,
+  Errors,
+  Exported,
+  Listed,
+  Needs,
+  NotInferred,
+  Owned,
+  Visible,
+} from "./internal/modules/wiring.js"
 import type * as Provider from "./Provider.js"
 import type { NoContext, ServiceFailed } from "./ServiceError.js"
 import type { WiringError } from "./WiringError.js"
@@ -34,31 +43,20 @@ import type { WiringError } from "./WiringError.js"
 declare const variance: unique symbol
 
 /**
- * A module that exports `A`. Starting it may fail with `E`, and needs `R` from outside the modules. `Owned` is every
+ * A module that exports `A`. Starting it may fail with `E`, and needs `R` from outside the modules. `All` is every
  * service in it and its imports, which is how the compiler tells a private service from one that comes from outside.
  */
-export interface Module<out A, out E, out R, out Owned> {
+export interface Module<out A, out E, out R, out All> {
   readonly name: string
   readonly [definition]: ModuleDefinition
-  readonly [variance]?: readonly [A, E, R, Owned]
+  readonly [variance]?: readonly [A, E, R, All]
 }
 
 /** Any module. */
 export type Any = Module<unknown, unknown, unknown, unknown>
 
-type Channels<M> = M extends Module<infer A, infer E, infer R, infer Owned> ? [A, E, R, Owned] : never
-type AspectChannels<T> = T extends Aspect<infer E, infer R> ? [E, R] : never
-
 /** A tag, which exports its service in every lifetime and under every qualifier, or an imported module to pass on. */
 export type Export = Any | { readonly key: string; readonly Identifier: unknown }
-
-type Exported<X, Visible> = X extends { readonly Identifier: infer I } ? Selected<Visible, I> : Channels<X>[0]
-
-type Unavailable<X, Visible> = X extends { readonly Identifier: infer I }
-  ? [Selected<Visible, I>] extends [never]
-    ? I
-    : never
-  : Exclude<Channels<X>[0], Visible>
 
 /** The parts of a module. */
 export interface Options<Imports, Services, Exports, Aspects> {
@@ -72,33 +70,23 @@ export interface Options<Imports, Services, Exports, Aspects> {
   readonly aspects?: ReadonlyArray<Aspects>
 }
 
-type Needs<Imports, Services, Aspects> =
-  Channels<Imports>[2] | Unmet<Services, Channels<Imports>[0]> | AspectChannels<Aspects>[1]
-
 const membersOf = (listed: Listed): ReadonlyArray<Member> =>
   Layer.LayerTypeId in listed ? [listed] : servicesOf(listed)
 
 /** Makes a module. Wiring that cannot work is a compile error, which says what is wrong and with which service. */
 export const make = <
   Imports extends Any = never,
-  const Services extends ReadonlyArray<Listed> = [],
+  const Services extends ReadonlyArray<Listed> = NotInferred,
   Exports extends Export = never,
   Aspects extends Aspect<unknown, unknown> = never,
 >(
   name: string,
-  options: Options<Imports, Services, Exports, Aspects> &
-    NoInfer<
-      Checked<
-        Extract<Unmet<Services, Channels<Imports>[0]>, Provider.Success<Services[number]>>,
-        Extract<Needs<Imports, Services, Aspects>, Channels<Imports>[3] | Provider.Success<Services[number]>>,
-        Unavailable<Exports, Channels<Imports>[0] | Provider.Success<Services[number]>>
-      >
-    >,
+  options: Options<Imports, Services, Exports, Aspects> & NoInfer<Checked<Imports, Services, Exports, Aspects>>,
 ): Module<
-  Exported<Exports, Channels<Imports>[0] | Provider.Success<Services[number]>>,
-  Channels<Imports>[1] | Provider.Error<Services[number]> | AspectChannels<Aspects>[0],
+  Exported<Exports, Visible<Imports, Services>>,
+  Errors<Imports, Services, Aspects>,
   Needs<Imports, Services, Aspects>,
-  Channels<Imports>[3] | Provider.Success<Services[number]>
+  Owned<Imports, Services>
 > => {
   const parts: Options<Any, ReadonlyArray<Listed>, Export, Aspect<unknown, unknown>> = options
   const { imports = [], services = [], exports = [], aspects = [] } = parts
@@ -116,15 +104,16 @@ export const make = <
 
 /**
  * Starts a module and all that it imports, and provides its exports. `replace` stands in for any of their services,
- * private ones too: the original is never built, and the stand-in keeps its lifetime, visibility and aspects.
+ * private ones too. A stand-in keeps the lifetime, visibility and aspects of the original, which is never built unless
+ * it is part of a bare Layer.
  */
-export const layer = <A, E, R, Owned, Replacement extends Provider.Source = never>(
-  root: Module<A, E, R, Owned>,
+export const layer = <A, E, R, All, Replacement extends Provider.Source = never>(
+  root: Module<A, E, R, All>,
   options: { readonly replace?: ReadonlyArray<Replacement> } = {},
 ): Layer.Layer<
   A,
   E | Provider.Error<NoInfer<Replacement>> | WiringError | ConfigError,
-  R | Exclude<Provider.Requirements<NoInfer<Replacement>>, Owned>
+  R | Exclude<Provider.Requirements<NoInfer<Replacement>>, All>
 > => appLayer(root[definition], (options.replace ?? []).flatMap(servicesOf))
 
 /** The name of the module whose service is being built. None anywhere but in a constructor. */

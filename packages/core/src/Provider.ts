@@ -97,8 +97,13 @@ const amend = (
   [definition]: servicesOf(source).map((service) => ({ ...service, ...changes(service) })),
 })
 
-/** One instance per request or job, built on first use and released when that ends. */
-export const perContext = <T extends Source>(self: T): Provider<PerContext<Success<T>>, never, Requirements<T>> =>
+/**
+ * One instance per request or job, built on first use and released when that ends. A class's `dependencies` are shared,
+ * and start with the app.
+ */
+export const perContext = <T extends Source>(
+  self: T,
+): Provider<PerContext<Success<T>>, ServiceFailed, Exclude<Requirements<T>, PerContext<Success<T>>>> =>
   amend(self, () => ({ lifetime: "context" }))
 
 /** One instance, built in the background. Start-up neither waits for it nor fails with it. */

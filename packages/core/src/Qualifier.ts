@@ -19,9 +19,9 @@
  */
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Effectable from "effect/Effectable"
 import type * as Layer from "effect/Layer"
 import type * as Types from "effect/Types"
+import { Choice, implementsKey } from "./internal/modules/Choice.js"
 import { defineService, definition, nameOf, readSlot } from "./internal/modules/definition.js"
 import { visibleIn } from "./internal/modules/site.js"
 import type * as Provider from "./Provider.js"
@@ -31,7 +31,7 @@ import { UnknownQualifier } from "./ServiceError.js"
 export interface Qualified<I, K> extends Provider.Offer<I, Types.Invariant<K>> {}
 
 /** A set of implementations. Yield it, as you would a tag, to choose among them. */
-export interface Qualifier<I, K extends string, Choice> extends Effect.Effect<Choice, never, Qualified<I, K>> {
+export interface Qualifier<I, K extends string, A> extends Effect.Effect<A, never, Qualified<I, K>> {
   readonly tag: { readonly key: string }
 }
 
@@ -47,35 +47,24 @@ export interface Open<S> {
   readonly get: (key: string) => Effect.Effect<S, UnknownQualifier>
 }
 
-class QualifierImpl<I, K extends string, Choice> extends Effectable.Class<Choice, never, Qualified<I, K>> {
-  constructor(
-    readonly tag: { readonly key: string },
-    readonly choose: (context: Context.Context<never>) => Choice,
-  ) {
-    super()
-  }
-
-  commit(): Effect.Effect<Choice> {
-    return Effect.contextWith(this.choose)
-  }
-}
-
 /** A set whose keys are all known. One module implements them together, and the compiler checks that none is missing. */
 export const closed = <I, S, const K extends string>(
   tag: Context.Tag<I, S>,
   keys: ReadonlyArray<K>,
 ): Qualifier<I, K, Closed<S, K>> =>
-  new QualifierImpl<I, K, Closed<S, K>>(tag, (context) => ({
+  new Choice<Closed<S, K>, Qualified<I, K>>(tag, (context) => ({
     keys,
     get: (qualifier) => readSlot(context, nameOf({ key: tag.key, qualifier })),
   }))
 
 /** A set to which any module may add. A consumer sees its own module's implementations, and those exported to it. */
 export const open = <I, S>(tag: Context.Tag<I, S>): Qualifier<I, string, Open<S>> =>
-  new QualifierImpl<I, string, Open<S>>(tag, (context) => {
+  new Choice<Open<S>, Qualified<I, string>>(tag, (context) => {
     const keys = () => [
       ...new Set(
-        [...visibleIn(context)].flatMap(({ service }) => (service.key === tag.key ? (service.qualifier ?? []) : [])),
+        [...visibleIn(context)].flatMap(({ service }) =>
+          implementsKey(service, tag.key) ? (service.qualifier ?? []) : [],
+        ),
       ),
     ]
     const get = (qualifier: string) => {
@@ -94,7 +83,7 @@ export const implement = <
   Layers extends Readonly<Record<K, Layer.Layer<NoInfer<I>, unknown, unknown>>>,
 >(
   self: Qualifier<I, K, unknown>,
-  layers: Layers & NoInfer<Readonly<Record<Exclude<keyof Layers, K>, never>>>,
+  layers: Layers & NoInfer<Readonly<Record<Exclude<keyof Layers & string, K>, never>>>,
 ): Provider.Provider<
   Qualified<I, K>,
   Provider.Error<Layers[keyof Layers]>,

@@ -85,14 +85,17 @@ export const url: Schema.Schema<string> = format(
 /** A UUID of any version, in either case. */
 export const uuid: Schema.Schema<string> = format("uuid", "a UUID", Schema.is(Schema.UUID))
 
+// Node accepts a zone, as in `fe80::1%eth0`. JSON Schema's format and PostgreSQL's `inet` do not.
+const ipVersion = (text: string): number => (text.includes("%") ? 0 : isIP(text))
+
 /** An IPv4 address. */
-export const ipv4: Schema.Schema<string> = format("ipv4", "an IPv4 address", (text) => isIP(text) === 4)
+export const ipv4: Schema.Schema<string> = format("ipv4", "an IPv4 address", (text) => ipVersion(text) === 4)
 
 /** An IPv6 address. */
-export const ipv6: Schema.Schema<string> = format("ipv6", "an IPv6 address", (text) => isIP(text) === 6)
+export const ipv6: Schema.Schema<string> = format("ipv6", "an IPv6 address", (text) => ipVersion(text) === 6)
 
 /** An IPv4 or IPv6 address. */
-export const ip: Schema.Schema<string> = format("ip", "an IP address", (text) => isIP(text) !== 0, {
+export const ip: Schema.Schema<string> = format("ip", "an IP address", (text) => ipVersion(text) !== 0, {
   type: "string",
   anyOf: [{ format: "ipv4" }, { format: "ipv6" }],
 })

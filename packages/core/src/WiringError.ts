@@ -84,7 +84,7 @@ export class UnknownExport extends Data.TaggedError("UnknownExport")<{
 /** A replacement stands in for nothing. */
 export class UnknownReplacement extends Data.TaggedError("UnknownReplacement")<{ readonly service: string }> {
   override get message(): string {
-    return `No module lists "${this.service}", so it cannot be replaced. List it as a class or a Provider, not as a bare Layer.`
+    return `No module provides "${this.service}", so it cannot be replaced. List it among a module's services.`
   }
 }
 

@@ -83,7 +83,8 @@ export const wrap = (service: string, self: unknown, advices: ReadonlyArray<Advi
         return typeof value === "function" && name !== "constructor" ? method(name, value as Method) : value
       },
     )
-    readers.set(name, read)
+    // A service that is used as a dictionary can be asked for any number of names that it lacks.
+    if (name in self) readers.set(name, read)
     return read
   }
 

@@ -5,6 +5,7 @@ import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
+import { buildDependencies } from "../modules/buildLayer.js"
 import { nameOf, type ServiceDefinition } from "../modules/definition.js"
 import { instantiateLater } from "../modules/instantiate.js"
 import type { Site } from "../modules/site.js"
@@ -22,7 +23,8 @@ export const startDeferred = (
 ): Effect.Effect<DeferredHandle, never, Scope.Scope> =>
   Effect.gen(function* () {
     const scope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.sequential)
-    const fiber = yield* instantiateLater(service, site).pipe(
+    const fiber = yield* buildDependencies(service, site).pipe(
+      Effect.zipRight(instantiateLater(service, site)),
       Scope.extend(scope),
       Effect.tapErrorCause((cause) =>
         Cause.isInterruptedOnly(cause)

@@ -34,17 +34,16 @@ const copy = ({ service, site, reads }: Running, copies: Map<string, Running>): 
     for (const key of reads) {
       const original = site.visible.get(key)
       if (original === undefined) continue
-      const dependency = copies.get(key) ?? {
-        ...original,
-        value: yield* Effect.mapError(
-          copy(original, copies),
-          (cause) => new ServiceFailed({ service: nameOf(original.service), cause }),
-        ),
-      }
+      const dependency =
+        copies.get(key) ??
+        (yield* Effect.mapBoth(copy(original, copies), {
+          onFailure: (cause) => new ServiceFailed({ service: nameOf(original.service), cause }),
+          onSuccess: (value): Running => ({ ...original, value, lookup: Effect.succeedSome(value) }),
+        }))
       copies.set(key, dependency)
       dependencies.push(dependency)
     }
-    const withNothingBuilt = new Site({ ...site.app, built: new Map() }, site.module, site.visible)
+    const withNothingBuilt = new Site({ ...site.app, listed: new Map(), built: new Map() }, site.module, site.visible)
     return yield* instantiateLater(service, withNothingBuilt.seeing(dependencies))
   })
 

@@ -1,3 +1,4 @@
+import type * as Context from "effect/Context"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as ExecutionStrategy from "effect/ExecutionStrategy"
@@ -6,10 +7,11 @@ import type * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import * as Ambient from "../../Ambient.js"
 import { NoContext } from "../../ServiceError.js"
+import { ServiceCycle } from "../../WiringError.js"
 import type { WorkContext } from "../../WorkContext.js"
 import { nameOf, type ServiceDefinition, slotOf } from "../modules/definition.js"
 import { instantiateLater } from "../modules/instantiate.js"
-import type { App, ContextStore, Site } from "../modules/site.js"
+import { type App, type ContextStore, CurrentSite, type Site } from "../modules/site.js"
 
 type Lookup<A> = Effect.Effect<A, unknown>
 
@@ -32,10 +34,26 @@ const storeOf = (app: App, context: WorkContext): ContextStore => {
   return store
 }
 
+/** A constructor may ask for the instance above its own. Asking for its own would wait for ever. */
+const seeingItself = (service: ServiceDefinition, site: Site, handle: PerContextHandle): Site => {
+  const ifConstructing = <A>(onTrue: Lookup<A>, onFalse: Lookup<A>): Lookup<A> =>
+    Effect.contextWithEffect((context: Context.Context<never>) =>
+      context.unsafeMap.get(CurrentSite.key) === ownSite ? onTrue : onFalse,
+    )
+  const cycle = Effect.dieSync(() => new ServiceCycle({ path: [nameOf(service), nameOf(service)] }))
+  const value: PerContextHandle = {
+    ...handle,
+    current: ifConstructing(cycle, handle.current),
+    nearest: ifConstructing(handle.above, handle.nearest),
+  }
+  const ownSite = site.seeing([{ service, site, value, lookup: Effect.succeedNone, reads: new Set() }])
+  return ownSite
+}
+
 /** Makes the handle of a per-context service. Nothing is built, or stored for a context, until it is used. */
 export const perContextHandle = (service: ServiceDefinition, site: Site): PerContextHandle => {
   const slot = slotOf(service)
-  const fresh = instantiateLater(service, site)
+  const fresh = Effect.suspend(() => instantiateLater(service, ownSite))
   const noContext = (reason: NoContext["reason"]) => Exit.fail(new NoContext({ service: nameOf(service), reason }))
 
   // The constructor runs in a fiber of the context's, so that interrupting its first user does not fail the others.
@@ -71,7 +89,7 @@ export const perContextHandle = (service: ServiceDefinition, site: Site): PerCon
     return instance === undefined ? nearestFrom(context.parent) : Effect.asSome(instance)
   }
 
-  return {
+  const handle: PerContextHandle = {
     current: Effect.flatMap(Ambient.current, ({ context }) => {
       if (context === undefined) return noContext("outside")
       return context.ended ? noContext("ended") : (instanceIn(context) ?? firstUse(context))
@@ -80,4 +98,6 @@ export const perContextHandle = (service: ServiceDefinition, site: Site): PerCon
     above: Effect.flatMap(Ambient.current, ({ context }) => nearestFrom(context?.parent)),
     fresh,
   }
+  const ownSite = seeingItself(service, site, handle)
+  return handle
 }

@@ -63,14 +63,19 @@ const listServices = (modules: ReadonlyArray<ModuleDefinition>): Either.Either<P
 const placeReplacements = (
   listings: Plan["listings"],
   replacements: ReadonlyArray<ServiceDefinition>,
+  hasBareLayers: boolean,
 ): Either.Either<Plan["replacements"], UnknownReplacement> => {
   const placed = new Map<string, AnyLayer>()
   for (const replacement of replacements) {
-    const slots = listings.has(slotOf(replacement))
-      ? [slotOf(replacement)]
-      : [...listings].flatMap(([slot, { service }]) => (nameOf(service) === nameOf(replacement) ? [slot] : []))
-    if (slots.length === 0) return Either.left(new UnknownReplacement({ service: nameOf(replacement) }))
-    for (const slot of slots) placed.set(slot, replacement.layer)
+    const own = slotOf(replacement)
+    const lifetimes = [...listings].flatMap(([slot, { service }]) =>
+      nameOf(service) === nameOf(replacement) ? [slot] : [],
+    )
+    // What a bare Layer provides is known only once it is built, so then the check waits until the app has started.
+    if (lifetimes.length === 0 && !hasBareLayers)
+      return Either.left(new UnknownReplacement({ service: nameOf(replacement) }))
+    for (const slot of listings.has(own) || lifetimes.length === 0 ? [own] : lifetimes)
+      placed.set(slot, replacement.layer)
   }
   return Either.right(placed)
 }
@@ -83,7 +88,8 @@ export const makePlan = (
   Effect.gen(function* () {
     const modules = yield* orderModules(root)
     const listings = yield* listServices(modules)
-    const replacements = yield* placeReplacements(listings, replace)
+    const hasBareLayers = modules.some(({ members }) => !members.every(isService))
+    const replacements = yield* placeReplacements(listings, replace, hasBareLayers)
     const aspects = yield* selectAspects(modules.flatMap((module) => module.aspects))
     return { modules, listings, replacements, aspects }
   })

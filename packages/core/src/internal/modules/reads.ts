@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
 import * as RuntimeFlags from "effect/RuntimeFlags"
 import * as Supervisor from "effect/Supervisor"
+import { Choice, implementsKey } from "./Choice.js"
 import { CurrentSite, type Site } from "./site.js"
 
 class ReadRecorder extends Supervisor.AbstractSupervisor<void> {
@@ -18,8 +19,11 @@ class ReadRecorder extends Supervisor.AbstractSupervisor<void> {
   }
 
   override onEffect<A, E>(fiber: Fiber.RuntimeFiber<A, E>, effect: unknown): void {
-    if (this.isOn && Context.isTag(effect) && fiber.currentContext.unsafeMap.get(CurrentSite.key) === this.site) {
-      this.reads.add(effect.key)
+    if (!this.isOn || fiber.currentContext.unsafeMap.get(CurrentSite.key) !== this.site) return
+    if (Context.isTag(effect)) this.reads.add(effect.key)
+    if (effect instanceof Choice) {
+      for (const [slot, { service }] of this.site.visible)
+        if (implementsKey(service, effect.tag.key)) this.reads.add(slot)
     }
   }
 }

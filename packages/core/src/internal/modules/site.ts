@@ -8,7 +8,7 @@ import type { NoContext, ServiceFailed } from "../../ServiceError.js"
 import type { WorkContext } from "../../WorkContext.js"
 import type { AdviceDefinition, AspectDefinition } from "../aspects/definition.js"
 import { type AnyLayer, type ServiceDefinition, slotOf } from "./definition.js"
-import type { Listing, Plan } from "./plan.js"
+import type { Plan } from "./plan.js"
 
 /** What one app holds for one request or job. */
 export interface ContextStore {
@@ -27,8 +27,10 @@ export interface App {
   readonly outside: Context.Context<never>
   readonly memoMap: Layer.MemoMap
   readonly aspects: ReadonlyArray<{ readonly aspect: AspectDefinition; readonly advice: AdviceDefinition }>
-  /** The listed `Effect.Service` classes, by their `Default`. */
-  readonly classes: ReadonlyMap<AnyLayer, Listing>
+  /** The listed `Effect.Service` classes: each one's key, by its `Default`. */
+  readonly classes: ReadonlyMap<AnyLayer, string>
+  /** What each listed layer that has started gives to others, with aspects and replacements in place. */
+  readonly listed: Map<AnyLayer, Context.Context<never>>
   /** What each layer that was built at start-up gave. */
   readonly built: Map<AnyLayer, Context.Context<never>>
   /** By slot. */
@@ -44,7 +46,7 @@ export interface Running {
   readonly value: unknown
   /** The answer to a look-up by name. */
   readonly lookup: Effect.Effect<Option.Option<unknown>, NoContext | ServiceFailed>
-  /** The keys that its constructor asked for. */
+  /** The slots that its constructor asked for. */
   readonly reads: ReadonlySet<string>
 }
 

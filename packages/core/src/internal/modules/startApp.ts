@@ -2,7 +2,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
-import { UnknownExport } from "../../WiringError.js"
+import { UnknownExport, UnknownReplacement } from "../../WiringError.js"
 import type { AdviceDefinition } from "../aspects/definition.js"
 import { explainFailure } from "./cycle.js"
 import { isService, type Member, type ModuleDefinition, type ServiceDefinition, slotOf } from "./definition.js"
@@ -24,9 +24,10 @@ const makeApp = Effect.fnUntraced(function* (plan: Plan) {
     classes: new Map(
       [...plan.listings].flatMap(([slot, listing]) => {
         const [layer] = listing.service.classLayers
-        return layer !== undefined && slot === listing.service.key ? [[layer, listing] as const] : []
+        return layer !== undefined && slot === listing.service.key ? [[layer, slot] as const] : []
       }),
     ),
+    listed: new Map(),
     built: new Map(),
     running: new Map(),
     contexts: new WeakMap(),
@@ -44,13 +45,24 @@ const startMember = (member: Member, site: Site): Effect.Effect<ReadonlyArray<Ru
   )
 }
 
+const register = (app: App, member: Member, started: ReadonlyArray<Running>): void => {
+  const layer = isService(member) ? member.layer : member
+  for (const running of started) {
+    const slot = slotOf(running.service)
+    app.running.set(slot, running)
+    if (slot !== running.service.key) continue
+    const output = app.listed.get(layer) ?? app.built.get(layer) ?? Context.empty()
+    app.listed.set(layer, Context.merge(output, Context.unsafeMake(new Map([[slot, running.value]]))))
+  }
+}
+
 /** Starts a module whose imports have started, and succeeds with its exports. */
 const startModule = Effect.fnUntraced(function* (app: App, module: ModuleDefinition, exports: Exports) {
   const imports = module.imports()
   let site = new Site(app, module.name, new Map()).seeing(imports.flatMap((imported) => exports.get(imported) ?? []))
   for (const member of module.members) {
     const started = yield* startMember(member, site)
-    for (const running of started) app.running.set(slotOf(running.service), running)
+    register(app, member, started)
     site = site.seeing(started)
   }
 
@@ -78,6 +90,8 @@ export const appLayer = <A, E, R>(
       const app = yield* makeApp(yield* makePlan(root, replace))
       const exports = new Map<ModuleDefinition, ReadonlyArray<Running>>()
       for (const module of app.plan.modules) exports.set(module, yield* startModule(app, module, exports))
+      const unused = [...app.plan.replacements.keys()].find((slot) => !app.running.has(slot))
+      if (unused !== undefined) return yield* new UnknownReplacement({ service: unused })
       // The key is the root's own, so that merging two apps' Layers loses neither.
       return new Site(app, root.name, new Map())
         .seeing(exports.get(root) ?? [])

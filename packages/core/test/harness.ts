@@ -1,0 +1,35 @@
+import { Cause, ConfigProvider, Context, Effect, HashMap, Layer, Logger, type Scope } from "effect"
+
+/** A tag for a service that is just a piece of text. */
+export const textTag = <const Key extends string>(key: Key) => Context.GenericTag<Key, string>(key)
+
+/** A list of what happened, with a resource that writes to it as it starts and stops. */
+export const makeJournal = () => {
+  const entries: Array<string> = []
+  const note = (entry: string) => Effect.sync(() => void entries.push(entry))
+  const resource = (name: string): Effect.Effect<string, never, Scope.Scope> =>
+    Effect.acquireRelease(Effect.as(note(`start ${name}`), name), () => note(`stop ${name}`))
+  return { entries, note, resource }
+}
+
+/** Starts a Layer and stops it again. */
+export const startAndStop = <A, E, R>(layer: Layer.Layer<A, E, R>): Effect.Effect<void, E, R> =>
+  Effect.asVoid(Effect.scoped(Layer.build(layer)))
+
+/** Runs an Effect as if these were all the environment variables. */
+export const withEnv = (env: Record<string, string>) =>
+  Effect.withConfigProvider(ConfigProvider.fromMap(new Map(Object.entries(env)), { pathDelim: "_" }))
+
+/** A Layer that sends the log to a list. */
+export const captureLogs = () => {
+  const logs: Array<{ level: string; text: string; module: unknown; cause: unknown }> = []
+  const logger = Logger.make(({ logLevel, message, annotations, cause }) => {
+    logs.push({
+      level: logLevel.label,
+      text: [message].flat().join(" "),
+      module: Object.fromEntries(HashMap.toEntries(annotations))["module"],
+      cause: Cause.isEmpty(cause) ? undefined : Cause.squash(cause),
+    })
+  })
+  return { logs, layer: Logger.replace(Logger.defaultLogger, logger) }
+}
