@@ -169,7 +169,7 @@ export class PoolExhausted extends Data.TaggedError("PoolExhausted")<{
   }
 }
 
-/** The work belongs to a transaction that has ended. Nothing was sent. */
+/** The work belongs to a transaction that has ended. It changed nothing. */
 export class TransactionClosed extends Data.TaggedError("TransactionClosed")<{ readonly datasource: string }> {
   override get message(): string {
     return `This work belongs to a transaction on "${this.datasource}" that has ended. Finish it inside the transaction, or start it from Transaction.onCommit.`

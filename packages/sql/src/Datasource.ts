@@ -21,7 +21,9 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Layer from "effect/Layer"
-import { type DatabaseError, InvalidDatasource } from "./DatabaseError.js"
+import type { Scope } from "effect/Scope"
+import type { Stream } from "effect/Stream"
+import { type ConnectionLost, type DatabaseError, InvalidDatasource } from "./DatabaseError.js"
 import type { EmbeddedDatabaseError } from "./EmbeddedError.js"
 import {
   type Any,
@@ -34,6 +36,7 @@ import {
 } from "./internal/datasource/current.js"
 import { throwawayUrl } from "./internal/datasource/embedded.js"
 import { mainName, makeSource } from "./internal/datasource/make.js"
+import * as notifications from "./internal/datasource/notifications.js"
 import type { Options, Settings } from "./internal/datasource/options.js"
 import type { Source } from "./internal/datasource/Source.js"
 
@@ -93,6 +96,24 @@ export const use: {
 /** A datasource's own `SqlClient`, which goes nowhere else. */
 export const client = <D extends Any>(datasource: D): Effect.Effect<SqlClient, never, Requirement<D>> =>
   Effect.map(sourceFor(datasource), (source) => source.client)
+
+/**
+ * Listens on a channel until the scope closes, through a connection outside the pool. The stream has the payload of each
+ * notification sent after this Effect has succeeded. It fails if the connection is lost, since some may then be missed.
+ */
+export const listen = <D extends Any>(
+  datasource: D,
+  channel: string,
+): Effect.Effect<Stream<string, ConnectionLost>, DatabaseError, Scope | Requirement<D>> =>
+  Effect.flatMap(sourceFor(datasource), (source) => notifications.listen(source, channel))
+
+/** Sends a notification. In a transaction on the datasource, it goes out on commit. */
+export const notify = <D extends Any>(
+  datasource: D,
+  channel: string,
+  payload = "",
+): Effect.Effect<void, DatabaseError, Requirement<D>> =>
+  Effect.flatMap(sourceFor(datasource), (source) => notifications.notify(source, channel, payload))
 
 /** One of a datasource's servers, at one moment. */
 export interface ServerStatus {

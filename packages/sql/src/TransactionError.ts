@@ -31,7 +31,8 @@ export class IsolationMismatch extends Data.TaggedError("IsolationMismatch")<{
 const reasons = {
   PartFailed: "a part that joined it failed, and the error was swallowed. Make that part NESTED to go on without it",
   PartUnfinished: "a part that joined it was still running. Wait for that fiber inside the transaction",
-  StatementFailed: "a statement in it failed, and the error was swallowed. Run that one NESTED to go on without it",
+  StatementFailed:
+    "a statement in it failed or was interrupted, and the error was swallowed. Run that one NESTED to go on without it",
   ConnectionLost: "its connection was lost. Run it again",
 } as const
 

@@ -5,7 +5,7 @@ import * as Database from "@varve/sql/Database"
 import * as Transaction from "@varve/sql/Transaction"
 import { eventually } from "@varve/test-support/eventually"
 import { ConfigProvider, Effect, Layer } from "effect"
-import { errorOf, freshNotes, withApp } from "./harness.js"
+import { errorOf, freshNotes } from "./harness.js"
 
 const nameOfDatabase = Effect.flatMap(SqlClient, (sql) => sql<{ name: string }>`select current_database() as name`)
 
@@ -47,15 +47,6 @@ describe("Database", () => {
     Effect.gen(function* () {
       const starting = nameOfDatabase.pipe(on(Database.layerConfig()), withVariables({ NODE_ENV: "production" }))
       expect((yield* errorOf(starting)).message).toContain("DATABASE_URL is not set")
-    }),
-  )
-
-  it.effect(
-    "commits a transaction that succeeds, and rolls back one that fails",
-    withApp(function* ({ note, notes }) {
-      yield* Transaction.run(Effect.all([note("a"), note("b")]))
-      yield* Effect.flip(Transaction.run(Effect.andThen(note("c"), Effect.fail("no"))))
-      expect(yield* notes).toEqual(["a", "b"])
     }),
   )
 })

@@ -6,7 +6,9 @@ import { type DatabaseError, isDatabaseError } from "@varve/sql/DatabaseError"
 import * as Datasource from "@varve/sql/Datasource"
 import { eventually } from "@varve/test-support/eventually"
 import { freshDatabase, query } from "@varve/test-support/postgres"
-import { Cause, Context, Effect, Layer, Logger, Predicate, type Utils } from "effect"
+import { startProxy } from "@varve/test-support/proxy"
+import { Cause, Context, Effect, Exit, Layer, Logger, Predicate, Scope, type Utils } from "effect"
+import { afterAll } from "vitest"
 
 /** One copy of an app, with its own pools and a log that the test can read. */
 export const start = Effect.fnUntraced(function* (
@@ -50,14 +52,35 @@ export const outsideOf = Effect.fnUntraced(function* (url: string) {
 /** A new database with a table `notes`. */
 export const freshNotes = Effect.flatMap(freshDatabase, outsideOf)
 
-/** An app on a new database. */
+// A file's tests run one at a time, and emptying a database is much quicker than making one.
+const fileScope = Effect.runSync(Scope.make())
+const fileDatabase = Effect.runSync(Effect.cached(Scope.extend(freshDatabase, fileScope)))
+afterAll(() => Effect.runPromise(Scope.close(fileScope, Exit.void)))
+
+/** The test file's own database, with nothing in it but an empty table `notes`. */
+export const emptyNotes = fileDatabase.pipe(
+  Effect.tap((url) => query(url, "drop schema public cascade; create schema public")),
+  Effect.flatMap(outsideOf),
+)
+
+/** Keeps a test's short acquire timeout from limiting how long a login may take. */
+const patiently = (url: string) => `${url}?connect_timeout=60`
+
+/** An app on an emptied database. */
 export const freshApp = Effect.fnUntraced(function* (settings: Database.Settings = {}) {
-  const outside = yield* freshNotes
-  return { ...outside, ...(yield* start({ url: outside.url, ...settings })) }
+  const outside = yield* emptyNotes
+  return { ...outside, ...(yield* start({ url: patiently(outside.url), ...settings })) }
 })
 
 /** What `freshApp` gives. */
 export type App = Effect.Effect.Success<ReturnType<typeof freshApp>>
+
+/** An app that reaches its database through a proxy. */
+export const proxiedApp = Effect.fnUntraced(function* (settings: Database.Settings = {}) {
+  const outside = yield* emptyNotes
+  const proxy = yield* startProxy(outside.url)
+  return { ...outside, ...(yield* start({ url: patiently(proxy.url), ...settings })), proxy }
+})
 
 /** Runs a test's body with the services of a fresh app, and checks that it gave every connection back. */
 export const withApp =

@@ -3,7 +3,7 @@ import type { DatabaseError as ServerError } from "pg"
 import { ConnectionLost, type DatabaseError, StatementFailed, StatementTimeout } from "../../DatabaseError.js"
 import type { Parameter, Result, Statement } from "../execution/Executor.js"
 import type { Link } from "./Link.js"
-import { type Prepared, PreparedStatements } from "./PreparedStatements.js"
+import { isFragile, type Prepared, PreparedStatements } from "./PreparedStatements.js"
 import type { RoundTrip } from "./RoundTrip.js"
 import { excerpt, translate } from "./translate.js"
 import { toWireValue, type Wire } from "./wire.js"
@@ -30,6 +30,7 @@ export const command = (text: string): Statement => ({ text, values: [], access:
 
 const bind = (wire: Wire, { name, text, fields }: Prepared, values: ReadonlyArray<Parameter>, portal: string) => {
   if (fields === undefined) wire.parse({ name, text })
+  if (fields === undefined && name !== "" && values.length > 0) wire.describe({ type: "S", name })
   wire.bind({ statement: name, portal, values, valueMapper: toWireValue })
 }
 
@@ -93,6 +94,7 @@ export class Connection {
           const result = trip.results[index]!
           return { ...result, fields: (prepared.fields ??= result.fields) }
         })
+        if (isFragile(trip.parameterTypes)) main.fields = undefined
         return Effect.succeed(results.slice(before.length) as [Result, Result?])
       }
       const refusedAtBinding = trip.loss === undefined && trip.bound === (guarded ? 1 : 0)

@@ -64,6 +64,11 @@ export class Link {
     return cancelling === undefined ? Effect.void : Effect.promise(() => cancelling)
   })
 
+  /** Passes on each notification's payload, and then why the link was lost. */
+  subscribe(onPayload: (payload: string) => void, onLoss: (reason: Error) => void): void {
+    this.#client.on("notification", ({ payload = "" }) => onPayload(payload)).on("error", onLoss)
+  }
+
   /** Closes the socket at once. The server rolls back whatever was open. */
   destroy(reason: Error): void {
     this.loss ??= reason

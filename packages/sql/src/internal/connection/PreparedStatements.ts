@@ -9,6 +9,19 @@ const capacity = 256
 /** A longer text is most likely a bulk write that will never be seen again. */
 const longestText = 16_384
 
+/**
+ * A prepared statement keeps its parameters' types when a column's type changes, and the server casts between them if it
+ * can. These types would first drop part of a value without a word: `date`, `time`, `timestamp`, `real`, and their arrays.
+ */
+const narrowTypes: ReadonlySet<number> = new Set([1082, 1083, 1114, 700, 1182, 1183, 1115, 1021])
+
+/** Limits how long any other quiet cast, such as from `text` to `citext`, can outlast a schema change. */
+const lifetimeMillis = 60_000
+
+/** Whether a statement with parameters of these types has to be parsed each time that it runs. */
+export const isFragile = (parameterTypes: ReadonlyArray<number>): boolean =>
+  parameterTypes.some((type) => narrowTypes.has(type))
+
 /** A statement's text, and the name that the server knows it by. */
 export interface Prepared {
   /** Empty for the server's unnamed statement, which must be parsed each time. */
@@ -24,7 +37,12 @@ export class PreparedStatements {
   readonly #prefix = `varve_${randomBytes(4).toString("hex")}_`
   readonly #enabled: boolean
   readonly #dropped: Array<string> = []
-  readonly #byText = new LRUCache<string, Prepared>({ max: capacity, dispose: ({ name }) => this.#dropped.push(name) })
+  readonly #byText = new LRUCache<string, Prepared>({
+    max: capacity,
+    ttl: lifetimeMillis,
+    ttlResolution: 0,
+    dispose: ({ name }) => this.#dropped.push(name),
+  })
   #count = 0
 
   constructor(enabled: boolean) {

@@ -20,23 +20,31 @@ const flawOf = (url: string): string | undefined => {
   const [, authority, rest] = /^postgres(?:ql)?:\/\/([^/?#]*)(.*)$/s.exec(url) ?? []
   if (authority === undefined || rest === undefined)
     return "its URL must look like postgresql://user:password@host/name"
-  if (/^[^=]*@|#/.test(rest)) return "its URL has a stray @ or #. Percent-encode any / ? # or @ in the password"
+  if (/^[^?]*@|^[^=]*@|#/.test(rest)) return "its URL has a stray @ or #. Percent-encode any / ? # or @ in the password"
   if (/,[^@]*$/.test(authority)) return "its URL names several hosts. List them in `writes`, one URL each"
   return undefined
 }
 
-const read = (url: string, tls: boolean | ConnectionOptions | undefined): Either.Either<Address, string> => {
-  const query = new URLSearchParams(url.split("?")[1])
-  const mode = query.get("sslmode") ?? (query.has("ssl") ? undefined : (process.env["PGSSLMODE"] ?? "prefer"))
-  if (mode !== undefined && !sslModes.includes(mode))
-    return Either.left(`sslmode must be one of ${sslModes.join(", ")}`)
-  const lenient = mode === "allow" || mode === "prefer"
-  if (mode !== undefined) query.set("sslmode", lenient ? "prefer" : mode)
-  query.delete("uselibpqcompat")
+/** The mode in force. It takes out of the query what `pg` would read differently from libpq. */
+const takeSslMode = (query: URLSearchParams): string => {
+  const trustsSystem = query.get("sslrootcert") === "system"
+  const implied = trustsSystem ? "verify-full" : /^(true|1)$/.test(query.get("ssl") ?? "") ? "require" : undefined
+  for (const name of ["ssl", "uselibpqcompat", ...(trustsSystem ? ["sslrootcert"] : [])]) query.delete(name)
+  return query.get("sslmode") ?? implied ?? (process.env["PGSSLMODE"] || "prefer")
+}
 
+const read = (url: string, tls: boolean | ConnectionOptions | undefined): Either.Either<Address, string> => {
+  const [location, search = ""] = url.split(/\?(.*)/s)
   // To libpq a plus is a plus, where a form's query string would make it a space.
-  const search = query.toString().replaceAll("+", "%2B")
-  const config = toClientConfig(parse(`${url.split("?")[0]}?${search}`, { useLibpqCompat: true }))
+  const query = new URLSearchParams(search.replaceAll("+", "%2B"))
+  const mode = takeSslMode(query)
+  if (!sslModes.includes(mode)) return Either.left(`sslmode must be one of ${sslModes.join(", ")}`)
+  const lenient = mode === "allow" || mode === "prefer"
+  query.set("sslmode", lenient ? "prefer" : mode)
+
+  const config = toClientConfig(parse(`${location}?${query}`, { useLibpqCompat: true }))
+  const database = query.get("dbname")
+  if (database !== null) config.database = database
   const host = config.host || "localhost"
   if (tls !== undefined) config.ssl = tls
   if (host.startsWith("/")) config.ssl = false

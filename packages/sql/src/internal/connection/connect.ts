@@ -1,8 +1,10 @@
 import * as Effect from "effect/Effect"
+import { identity } from "effect/Function"
 import * as Predicate from "effect/Predicate"
 import * as Redacted from "effect/Redacted"
 import pg from "pg"
 import { ConnectionFailed } from "../../DatabaseError.js"
+import type { Restore } from "../pool/Gate.js"
 import type { Address } from "./address.js"
 import { Connection, type ConnectionSettings } from "./Connection.js"
 import { Link } from "./Link.js"
@@ -15,51 +17,47 @@ const sessionSetup = "SET DateStyle = ISO; SET bytea_output = hex; SET extra_flo
 const reasonOf = (cause: unknown): string =>
   cause instanceof AggregateError ? reasonOf(cause.errors[0]) : cause instanceof Error ? cause.message : String(cause)
 
-const open = (config: pg.ClientConfig, timeoutMillis: number): Effect.Effect<Link, unknown> =>
-  Effect.tryPromise({
-    try: async (signal) => {
-      const client = new pg.Client({ keepAlive: true, keepAliveInitialDelayMillis: 10_000, ...config })
-      const abandon = (reason?: Error) => void wireOf(client).stream.destroy(reason)
-      const limit = config.connectionTimeoutMillis ?? timeoutMillis
-      const timer = setTimeout(() => abandon(new Error(`no answer within ${limit} ms`)), limit)
-      signal.addEventListener("abort", () => abandon())
-      const link = new Link(client)
-      try {
-        await client.connect()
-        await client.query(sessionSetup)
-        return link
-      } catch (error) {
-        abandon()
-        throw error
-      } finally {
-        clearTimeout(timer)
-      }
-    },
-    catch: (cause) => cause,
+const open = (config: pg.ClientConfig, timeoutMillis: number, restore: Restore): Effect.Effect<Link, unknown> =>
+  Effect.suspend(() => {
+    const client = new pg.Client({ keepAlive: true, keepAliveInitialDelayMillis: 10_000, ...config })
+    const link = new Link(client)
+    const abandon = (reason?: Error) => void wireOf(client).stream.destroy(reason)
+    const limit = config.connectionTimeoutMillis ?? timeoutMillis
+    const timer = setTimeout(() => abandon(new Error(`no answer within ${limit} ms`)), limit)
+    const logIn = Effect.tryPromise({
+      try: () => client.connect().then(() => client.query(sessionSetup)),
+      catch: identity,
+    })
+    return restore(logIn).pipe(
+      Effect.onError(() => Effect.sync(abandon)),
+      Effect.ensuring(Effect.sync(() => clearTimeout(timer))),
+      Effect.as(link),
+    )
   })
 
-/** Opens a connection. Interrupting it closes the socket. */
-export const connect = (
-  address: Address,
-  settings: ConnectionSettings,
-  timeoutMillis: number,
-): Effect.Effect<Connection, ConnectionFailed> => {
-  const config = { fallback_application_name: "varve", ...Redacted.value(address.config) }
-  return open(config, timeoutMillis).pipe(
-    Effect.catchIf(
-      (cause) => address.tlsIsOptional && /does not support SSL|SSL encryption/.test(reasonOf(cause)),
-      () => open({ ...config, ssl: false }, timeoutMillis),
-    ),
-    Effect.mapBoth({
-      onSuccess: (link) => new Connection(link, settings),
-      onFailure: (cause) =>
-        new ConnectionFailed({
-          datasource: settings.datasource,
-          endpoint: address.label,
-          code: Predicate.hasProperty(cause, "code") ? String(cause.code) : undefined,
-          reason: reasonOf(cause),
-          cause,
-        }),
-    }),
-  )
-}
+/** Opens a connection. Call it uninterruptibly; only the waiting is restored. If it succeeds, the caller must close it. */
+export type Connect = (restore: Restore) => Effect.Effect<Connection, ConnectionFailed>
+
+/** The way to open connections to one server. */
+export const connector =
+  (address: Address, settings: ConnectionSettings, timeoutMillis: number): Connect =>
+  (restore) => {
+    const config = { fallback_application_name: "varve", ...Redacted.value(address.config) }
+    return open(config, timeoutMillis, restore).pipe(
+      Effect.catchIf(
+        (cause) => address.tlsIsOptional && /does not support SSL|SSL encryption/.test(reasonOf(cause)),
+        () => open({ ...config, ssl: false }, timeoutMillis, restore),
+      ),
+      Effect.mapBoth({
+        onSuccess: (link) => new Connection(link, settings),
+        onFailure: (cause) =>
+          new ConnectionFailed({
+            datasource: settings.datasource,
+            endpoint: address.label,
+            code: Predicate.hasProperty(cause, "code") ? String(cause.code) : undefined,
+            reason: reasonOf(cause),
+            cause,
+          }),
+      }),
+    )
+  }

@@ -41,6 +41,9 @@ export const blueprintOf = (datasource: string, options: Options): Either.Either
     if (!Arr.isNonEmptyArray(writes)) return yield* Either.left("it needs a `url`, or at least one in `writes`")
     const { max = 10 } = pool
     if (!Number.isInteger(max) || max < 1) return yield* Either.left("pool.max must be a whole number above zero")
+    const maxLag = yield* millis("replicas.maxLag", replicas.maxLag ?? "2 seconds")
+    const checkInterval = yield* millis("replicas.checkInterval", replicas.checkInterval ?? Math.min(maxLag / 4, 500))
+    if (checkInterval > maxLag / 2) return yield* Either.left("replicas.checkInterval can be half of maxLag at most")
     return {
       datasource,
       writes,
@@ -53,8 +56,8 @@ export const blueprintOf = (datasource: string, options: Options): Either.Either
       idleTimeout: yield* millis("pool.idleTimeout", pool.idleTimeout ?? "30 seconds"),
       statementTimeout:
         statementTimeout === undefined ? undefined : yield* millis("statementTimeout", statementTimeout),
-      maxLag: yield* millis("replicas.maxLag", replicas.maxLag ?? "2 seconds"),
-      checkInterval: yield* millis("replicas.checkInterval", replicas.checkInterval ?? "500 millis"),
+      maxLag,
+      checkInterval,
       readYourWrites: yield* millis("replicas.readYourWrites", replicas.readYourWrites ?? "3 seconds"),
     }
   }).pipe(Either.mapLeft((reason) => new InvalidDatasource({ datasource, reason })))

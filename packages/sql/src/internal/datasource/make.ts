@@ -10,7 +10,7 @@ import { stream } from "../execution/stream.js"
 import { makeTopology } from "../replicas/topology.js"
 import { blueprintOf } from "./blueprint.js"
 import type { Options } from "./options.js"
-import { dedicatedTo, reserve } from "./reserve.js"
+import { reserve } from "./reserve.js"
 import type { Source } from "./Source.js"
 
 /** The name of the datasource that Database provides. */
@@ -37,8 +37,8 @@ export const makeSource: (
       control,
       execute: (statement) => execute(base, statement),
       stream: (statement, batchSize) => stream(base, statement, batchSize),
-      session: Effect.suspend(() => reserve(base, dedicatedTo)),
-      reserve: Effect.suspend(() => reserve(base, ({ pool }) => pool)),
+      session: Effect.suspend(() => reserve(base, "dedicated")),
+      reserve: Effect.suspend(() => reserve(base, "pool")),
     }
     // One object throughout, since transactions know their datasource by its identity.
     const cached = Object.assign(base, {

@@ -44,7 +44,7 @@ export interface Settings {
   readonly replicas?: {
     /** A replica that is further behind is left out. The default is 2 seconds. */
     readonly maxLag?: DurationInput
-    /** How often the replicas are checked. The default is 500 milliseconds. */
+    /** How often the replicas are checked. The default is a quarter of `maxLag`, and 500 milliseconds at most. */
     readonly checkInterval?: DurationInput
     /** How long after a user's write that user's reads stay on its writer. The default is 3 seconds. */
     readonly readYourWrites?: DurationInput

@@ -4,31 +4,21 @@ import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { ConnectionLost, type DatabaseError } from "../../DatabaseError.js"
 import { execute } from "../execution/execute.js"
-import type { Endpoint } from "../pool/Endpoint.js"
 import { inTurns, type Lender } from "../pool/Lender.js"
 import { only } from "../replicas/Router.js"
 import { outside } from "../transaction/ambient.js"
 import { pinned, type Site } from "./Site.js"
 import type { Reserved } from "./Source.js"
 
-/** Lends connections that are opened for the borrower, and closed after. */
-export const dedicatedTo = (endpoint: Endpoint): Lender => ({
-  acquire: (restore) => restore(endpoint.dedicated),
-  release: ({ link }) => void link.close(),
-})
-
 /** Keeps one connection to a writer until the scope closes. */
-export const reserve = (
-  site: Site,
-  lenderOf: (endpoint: Endpoint) => Lender,
-): Effect.Effect<Reserved, DatabaseError, Scope.Scope> =>
+export const reserve = (site: Site, from: "pool" | "dedicated"): Effect.Effect<Reserved, DatabaseError, Scope.Scope> =>
   Effect.uninterruptibleMask((restore) =>
     Effect.flatMap(Ambient.current, (ambient) =>
       site.router.route(
         ambient,
         "write",
         Effect.fnUntraced(function* (endpoint) {
-          const lender = lenderOf(endpoint)
+          const lender = endpoint[from]
           const connection = yield* lender.acquire(restore)
           const turns = inTurns(connection)
           let returned = false

@@ -1,9 +1,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { ConnectionFailed } from "../../DatabaseError.js"
 import type { Address } from "../connection/address.js"
-import { connect } from "../connection/connect.js"
-import type { Connection } from "../connection/Connection.js"
+import { connector } from "../connection/connect.js"
 import { explainWith } from "../connection/explain.js"
 import type { Blueprint } from "../datasource/blueprint.js"
 import type { Candidate } from "../datasource/options.js"
@@ -20,8 +18,8 @@ export interface Endpoint extends Candidate {
   readonly aside: Executor["execute"]
   /** For the cache's fence alone, so that nothing delays a heartbeat. */
   readonly control: Executor["execute"]
-  /** A new connection outside the pool, with no statement timeout. */
-  readonly dedicated: Effect.Effect<Connection, ConnectionFailed>
+  /** Lends connections outside the pool, with no statement timeout, that are opened for the borrower and closed after. */
+  readonly dedicated: Lender
 }
 
 /** Varve's own statements are all quick, so one that takes this long has met a dead server. */
@@ -37,7 +35,7 @@ export const makeEndpoint: (
   const outsideThePool = Effect.map(
     Pool.make(
       { ...blueprint, max: 1, acquireTimeout: ownTimeoutMillis },
-      connect(address, { datasource, prepare: false, statementTimeout: ownTimeoutMillis }, acquireTimeout),
+      connector(address, { datasource, prepare: false, statementTimeout: ownTimeoutMillis }, acquireTimeout),
     ),
     (single): Executor["execute"] =>
       (statement) =>
@@ -45,7 +43,7 @@ export const makeEndpoint: (
   )
   const [aside, control] = [yield* outsideThePool, yield* outsideThePool]
   const settings = { ...blueprint, explain: explainWith(aside) }
-  const pool = yield* Pool.make(blueprint, connect(address, settings, acquireTimeout))
+  const pool = yield* Pool.make(blueprint, connector(address, settings, acquireTimeout))
   return {
     index,
     label: address.label,
@@ -58,6 +56,9 @@ export const makeEndpoint: (
     pool,
     aside,
     control,
-    dedicated: connect(address, { ...settings, prepare: false, statementTimeout: undefined }, acquireTimeout),
+    dedicated: {
+      acquire: connector(address, { ...settings, prepare: false, statementTimeout: undefined }, acquireTimeout),
+      release: ({ link }) => void link.close(),
+    },
   }
 })

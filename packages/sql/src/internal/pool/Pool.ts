@@ -1,7 +1,8 @@
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
 import type * as Scope from "effect/Scope"
-import { type ConnectionFailed, ConnectionLost, type DatabaseError, PoolExhausted } from "../../DatabaseError.js"
+import { ConnectionLost, type DatabaseError, PoolExhausted } from "../../DatabaseError.js"
+import type { Connect } from "../connection/connect.js"
 import type { Connection } from "../connection/Connection.js"
 import { Gate, type Restore } from "./Gate.js"
 import { type Holding, holdings } from "./holdings.js"
@@ -24,7 +25,7 @@ const deadlockGraceMillis = 200
  */
 export class Pool implements Lender {
   readonly #settings: PoolSettings
-  readonly #connect: Effect.Effect<Connection, ConnectionFailed>
+  readonly #connect: Connect
   readonly #gate: Gate
   /** The most recently used last, so that a surplus grows old and is closed. */
   #idle: Array<{ readonly connection: Connection; readonly since: number }> = []
@@ -33,17 +34,14 @@ export class Pool implements Lender {
   readonly #blocked = new Set<ReadonlyArray<Holding>>()
   #closed = false
 
-  private constructor(settings: PoolSettings, connect: Effect.Effect<Connection, ConnectionFailed>) {
+  private constructor(settings: PoolSettings, connect: Connect) {
     this.#settings = settings
     this.#connect = connect
     this.#gate = new Gate(settings.max)
   }
 
   /** A pool whose connections, lent or not, close with the scope. */
-  static make(
-    settings: PoolSettings,
-    connect: Effect.Effect<Connection, ConnectionFailed>,
-  ): Effect.Effect<Pool, never, Scope.Scope> {
+  static make(settings: PoolSettings, connect: Connect): Effect.Effect<Pool, never, Scope.Scope> {
     const start = Effect.sync(() => {
       const pool = new Pool(settings, connect)
       const sweep = () => pool.#closeIdle(performance.now() - settings.idleTimeout)
@@ -85,7 +83,7 @@ export class Pool implements Lender {
       this.#gate.leave()
       return Effect.fail(new ConnectionLost({ datasource: this.#settings.datasource, reason: "its layer has closed" }))
     }
-    return restore(this.#connect).pipe(
+    return this.#connect(restore).pipe(
       Effect.onError(() => Effect.sync(() => this.#gate.leave())),
       Effect.map(lend),
     )

@@ -17,13 +17,11 @@ export interface Health {
 /** Asks a writer how far it has written its log. */
 export const writtenQuery: Statement = command("SELECT pg_current_wal_flush_lsn() - '0/0'")
 
-// A server that is not in recovery has no position: it is the writer itself, or a copy whose lag can't be seen.
-const replayedQuery = command("SELECT CASE WHEN pg_is_in_recovery() THEN pg_last_wal_replay_lsn() - '0/0' END")
+const replayedQuery = command(`
+  SELECT CASE WHEN standby THEN pg_last_wal_replay_lsn() ELSE pg_current_wal_flush_lsn() END - '0/0', standby
+  FROM pg_is_in_recovery() AS standby`)
 
-const positionOf = ({ rows }: Result): bigint | undefined => {
-  const text = rows[0]?.[0]
-  return typeof text === "string" ? BigInt(text) : undefined
-}
+const positionOf = ({ rows }: Result): bigint => BigInt(rows[0]?.[0] ?? 0)
 
 /**
  * Watches the replicas. One is in service if it has replayed all that the writer had `maxLag` ago. Comparing positions
@@ -37,7 +35,9 @@ export const watchReplicas: (
   const { datasource, maxLag, checkInterval } = blueprint
   /** The writer's recent positions, oldest first. The last is kept however old, for while the writer is down. */
   const samples: Array<{ readonly position: bigint; readonly at: number }> = []
-  const progress = new Map<Endpoint, { readonly replayed: bigint | undefined; readonly at: number }>()
+  const progress = new Map<Endpoint, { readonly replayed: bigint; readonly at: number }>()
+  /** A server that was never seen in recovery is the writer itself, or a copy whose lag can't be measured. */
+  const standbys = new Set<Endpoint>()
   const wasInService = new Map<Endpoint, boolean>()
 
   const isFit = (replica: Endpoint) => {
@@ -45,8 +45,8 @@ export const watchReplicas: (
     const now = performance.now()
     // A check that hangs says nothing, so the last good one has to expire.
     if (known === undefined || now - known.at > maxLag + 2 * checkInterval) return false
-    const due = samples.find(({ at }) => known.at - at <= maxLag) ?? samples.at(-1)
-    return known.replayed === undefined || (due !== undefined && known.replayed >= due.position)
+    const due = samples.find(({ at }) => now - at <= maxLag) ?? samples.at(-1)
+    return !standbys.has(replica) || (due !== undefined && known.replayed >= due.position)
   }
 
   const logChange = (replica: Endpoint, reason: string) =>
@@ -67,8 +67,8 @@ export const watchReplicas: (
   const sampleWriter = Effect.ignore(
     Effect.map(written, (result) => {
       const at = performance.now()
-      samples.push({ position: positionOf(result) ?? 0n, at })
-      while (at - samples[0]!.at > 2 * (maxLag + checkInterval)) samples.shift()
+      samples.push({ position: positionOf(result), at })
+      while (at - samples[0]!.at > maxLag) samples.shift()
     }),
   )
 
@@ -76,6 +76,7 @@ export const watchReplicas: (
     Effect.matchEffect(replica.aside(replayedQuery), {
       onFailure: (error) => reportDown(replica, error.message),
       onSuccess: (result) => {
+        if (result.rows[0]?.[1] === "t") standbys.add(replica)
         progress.set(replica, { replayed: positionOf(result), at: performance.now() })
         return logChange(replica, "it lags past replicas.maxLag.")
       },

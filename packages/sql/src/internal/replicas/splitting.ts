@@ -13,7 +13,6 @@ import type { OnWriter } from "./writers.js"
 export interface Replicas {
   readonly health: Health
   readonly choose: Chooser
-  readonly marks: Marks
 }
 
 const isDown = (error: DatabaseError) => error._tag === "ConnectionFailed" || error._tag === "ConnectionLost"
@@ -26,6 +25,7 @@ const needsWriter = (error: DatabaseError) =>
 export const splitting = (
   writers: ReadonlyArray<Endpoint>,
   onWriter: OnWriter,
+  marks: Marks,
   replicas: Replicas | undefined,
 ): Router => {
   const trailOf = makeTrails()
@@ -48,12 +48,13 @@ export const splitting = (
   return {
     route: ({ intent, actor, context }, access, attempt) => {
       const trail = trailOf(context)
-      if (replicas === undefined) return onWriter(trail, attempt)
-      if (access === "replica") return onReplica(replicas, trail, attempt)
-      if (access !== "read" || intent !== "read" || trail.hasWritten) return onWriter(trail, attempt)
-      if (actor === undefined) return onReplica(replicas, trail, attempt)
-      return Effect.flatMap(replicas.marks.lookup(actor), (mark) => {
-        if (mark._tag === "Miss") return onReplica(replicas, trail, attempt)
+      if (access === "replica" && replicas !== undefined) return onReplica(replicas, trail, attempt)
+      const allowed = access === "read" && intent === "read" && !trail.hasWritten ? replicas : undefined
+      const unmarked = () => (allowed ? onReplica(allowed, trail, attempt) : onWriter(trail, attempt))
+      const isChoosingWriter = writers.length > 1 && trail.writer === undefined
+      if (actor === undefined || (allowed === undefined && !isChoosingWriter)) return unmarked()
+      return Effect.flatMap(marks.lookup(actor), (mark) => {
+        if (mark._tag === "Miss") return unmarked()
         if (mark._tag === "Hit") trail.writer ??= writers.find(({ label }) => label === mark.value)
         return onWriter(trail, attempt)
       })
@@ -61,7 +62,7 @@ export const splitting = (
     wrote: ({ actor, context }, { label }) =>
       Effect.suspend(() => {
         trailOf(context).hasWritten = true
-        return actor === undefined || replicas === undefined ? Effect.void : replicas.marks.set(actor, label)
+        return actor === undefined ? Effect.void : marks.set(actor, label)
       }),
   }
 }

@@ -42,13 +42,14 @@ export const makeTopology: (blueprint: Blueprint) => Effect.Effect<Topology, Dat
     const readers = yield* Effect.forEach(blueprint.reads, endpoint)
     yield* greet(writers, readers)
 
+    const noReplicas = { writers, readers, inService: () => [] }
+    if (writers.length === 1 && readers.length === 0) return { ...noReplicas, router: only(writers[0]) }
     const onWriter = makeOnWriter(writers, blueprint.chooseWriter)
-    if (readers.length === 0) {
-      const router = writers.length === 1 ? only(writers[0]) : splitting(writers, onWriter, undefined)
-      return { router, writers, readers, inService: () => [] }
-    }
+    const marks = yield* makeMarks(blueprint)
+    if (readers.length === 0) return { ...noReplicas, router: splitting(writers, onWriter, marks, undefined) }
+
     const written = onWriter({ writer: undefined }, ({ aside }) => aside(writtenQuery))
     const health = yield* watchReplicas(blueprint, readers, written)
-    const replicas = { health, choose: blueprint.chooseReader, marks: yield* makeMarks(blueprint) }
-    return { router: splitting(writers, onWriter, replicas), writers, readers, inService: health.inService }
+    const router = splitting(writers, onWriter, marks, { health, choose: blueprint.chooseReader })
+    return { router, writers, readers, inService: health.inService }
   })

@@ -94,18 +94,29 @@ export class Session {
 
   /** Sends COMMIT. The caller has seen that the transaction is not aborted, for then COMMIT would quietly roll back. */
   get commit(): Effect.Effect<unknown, DatabaseError> {
-    if (this.connection.link.status === "I") return this.#endedByHand(commitStatement)
     return Effect.catchAll(this.connection.run(commitStatement), (error) => this.#noteFailure(error))
   }
 
   /** Keeps track of what a statement does to the transaction. */
   watch<A>(statement: Statement, running: Effect.Effect<A, DatabaseError>): Effect.Effect<A, DatabaseError> {
-    const { link } = this.connection
-    if (link.status === "I") return this.#endedByHand(statement)
+    if (this.isEndedByHand) return this.refuse(statement)
     return Effect.matchEffect(running, {
-      onSuccess: (value) => (link.status === "I" ? this.#endedByHand(statement) : Exit.succeed(value)),
+      onSuccess: (value) => (this.isEndedByHand ? this.refuse(statement) : Exit.succeed(value)),
       onFailure: (error) => this.#noteFailure(error),
     })
+  }
+
+  /** Whether raw SQL has ended the transaction, and perhaps committed it. */
+  get isEndedByHand(): boolean {
+    return this.connection.link.status === "I"
+  }
+
+  /** The error for a statement that ended the transaction by hand, or that came after one. */
+  refuse(statement: Statement): Effect.Effect<never, DatabaseError> {
+    const reason = "raw SQL has ended the transaction. Leave COMMIT and ROLLBACK to Transaction.run"
+    return Effect.fail(
+      new StatementFailed({ datasource: this.datasource, code: "2D000", reason, statement: excerpt(statement) }),
+    )
   }
 
   /** Cancels what is running and sends a ROLLBACK of some kind. If that fails, the connection is closed instead. */
@@ -137,12 +148,5 @@ export class Session {
     if (status === "E" || loss !== undefined) this.failure ??= error
     this.conflicted ||= error._tag === "SerializationFailure" || error._tag === "Deadlock"
     return Exit.fail(error)
-  }
-
-  #endedByHand(statement: Statement): Effect.Effect<never, DatabaseError> {
-    const reason = "raw SQL has ended the transaction. Leave COMMIT and ROLLBACK to Transaction.run"
-    return Effect.fail(
-      new StatementFailed({ datasource: this.datasource, code: "2D000", reason, statement: excerpt(statement) }),
-    )
   }
 }

@@ -1,6 +1,8 @@
 import type { Participant, UnitOfWork } from "@varve/core/UnitOfWork"
-import type * as Cause from "effect/Cause"
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Option from "effect/Option"
 import { type DatabaseError, TransactionBusy, TransactionClosed } from "../../DatabaseError.js"
 import type { Connection } from "../connection/Connection.js"
 import type { Site } from "../datasource/Site.js"
@@ -15,6 +17,11 @@ export interface Hook {
   readonly on: "committed" | "rolledBack"
   readonly run: Effect.Effect<void>
 }
+
+/** A rollback cancels the statement that another fiber has in flight. */
+const wasCancelled = (exit: Exit.Exit<unknown, DatabaseError>) =>
+  Exit.isFailure(exit) &&
+  Option.exists(Cause.failureOption(exit.cause), (error) => error._tag === "StatementFailed" && error.code === "57014")
 
 /** A transaction, or a savepoint within one. */
 export class Unit implements UnitOfWork {
@@ -94,7 +101,10 @@ export class Unit implements UnitOfWork {
     return Effect.uninterruptibleMask((restore) =>
       this.isOpen
         ? Effect.flatMap(this.enter(restore), () =>
-            Effect.flatMap(Effect.exit(restore(work)), (exit) => (this.leave(), exit)),
+            Effect.flatMap(Effect.exit(restore(work)), (exit): Effect.Effect<A, DatabaseError> => {
+              this.leave()
+              return !this.isOpen && wasCancelled(exit) ? this.closed : exit
+            }),
           )
         : this.closed,
     )

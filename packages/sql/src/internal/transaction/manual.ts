@@ -22,7 +22,11 @@ export interface Transaction {
   readonly rollback: Effect.Effect<void>
 }
 
-const control = Effect.fnUntraced(function* (datasource: string, { timeout }: Options, handle: Handle) {
+const control = Effect.fnUntraced(function* (
+  datasource: string,
+  timeout: Duration.Duration | undefined,
+  handle: Handle,
+) {
   let refusal: TransactionClosed | TransactionTimeout | undefined
   const closed = new TransactionClosed({ datasource })
   const ending = yield* Effect.makeSemaphore(1)
@@ -36,7 +40,7 @@ const control = Effect.fnUntraced(function* (datasource: string, { timeout }: Op
     end(why, handle.rollback(cause), Effect.void)
 
   if (timeout !== undefined) {
-    const error = new TransactionTimeout({ datasource, timeout: Duration.decode(timeout) })
+    const error = new TransactionTimeout({ datasource, timeout })
     yield* Effect.forkScoped(Effect.interruptible(Effect.delay(rollback(error, Cause.fail(error)), timeout)))
   }
   // The scope also waits for an end that another fiber has begun.
@@ -50,7 +54,9 @@ const control = Effect.fnUntraced(function* (datasource: string, { timeout }: Op
   const transaction: Transaction = {
     use: <A, E, R>(effect: Effect.Effect<A, E, R>) =>
       Effect.suspend((): Effect.Effect<A, E | NonNullable<typeof refusal>, R> =>
-        refusal ? refuse : handle.use(effect),
+        refusal
+          ? refuse
+          : Effect.mapError(handle.use(effect), (error) => (refusal?._tag === "TransactionTimeout" ? refusal : error)),
       ),
     commit: end<TransactionError | DatabaseError>(closed, handle.commit, refuse),
     rollback: rollback(closed, Cause.empty),
@@ -63,6 +69,7 @@ export const begin = (
   site: Site,
   options: Options,
 ): Effect.Effect<Transaction, TransactionError | DatabaseError, Scope.Scope> =>
-  Effect.uninterruptibleMask((restore) =>
-    Effect.flatMap(open(site, options, restore), (handle) => control(site.name, options, handle)),
-  )
+  Effect.uninterruptibleMask((restore) => {
+    const timeout = options.timeout === undefined ? undefined : Duration.decode(options.timeout)
+    return Effect.flatMap(open(site, options, restore), (handle) => control(site.name, timeout, handle))
+  })

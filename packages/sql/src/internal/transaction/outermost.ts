@@ -31,8 +31,7 @@ const announce = Effect.fnUntraced(function* ({ participants, session, site }: U
 
 const rollback = Effect.fnUntraced(function* (unit: Unit) {
   const { session } = unit
-  // Raw SQL has ended the transaction, and may have committed it.
-  const fate = session.connection.link.status === "I" ? "unknown" : "rolledBack"
+  const fate = session.isEndedByHand ? "unknown" : "rolledBack"
   yield* session.undo("ROLLBACK")
   session.release()
   if (fate === "unknown") yield* announce(unit, fate)
@@ -48,7 +47,8 @@ const prepare = Effect.fnUntraced(function* (unit: Unit) {
   for (const participant of unit.participants.values()) yield* outside(undefined, participant.prepare)
   const objection = objectionTo(unit)
   if (objection !== undefined) return yield* objection
-  if (session.authors.length > 0 && session.receipt === undefined && session.connection.link.status === "T") {
+  if (session.isEndedByHand) return yield* session.refuse(command("COMMIT"))
+  if (session.authors.length > 0 && session.receipt === undefined) {
     session.receipt = receiptOf(yield* session.run(command(receiptQuery)))
   }
 })
@@ -56,12 +56,12 @@ const prepare = Effect.fnUntraced(function* (unit: Unit) {
 /** COMMIT got no answer, so PostgreSQL is asked what became of it. */
 const inquire = Effect.fnUntraced(function* (unit: Unit, cause: DatabaseError) {
   const { datasource, session, site } = unit
-  const { endpoint, receipt } = session
+  const { receipt } = session
   yield* announce(unit, "unknown")
-  const fate = receipt === undefined ? "unknown" : yield* findFate(endpoint, receipt, inquiryMillis.caller)
+  const fate = receipt === undefined ? "unknown" : yield* findFate(site.router, receipt, inquiryMillis.caller)
   if (fate === "committed") yield* announce(unit, "committed")
   if (fate === undefined && receipt !== undefined) {
-    const later = Effect.flatMap(findFate(endpoint, receipt, inquiryMillis.background), (found) =>
+    const later = Effect.flatMap(findFate(site.router, receipt, inquiryMillis.background), (found) =>
       found === "rolledBack" ? Effect.void : Effect.uninterruptible(announce(unit, found ?? "unknown")),
     )
     yield* Effect.forkIn(Effect.interruptible(later), site.scope)
@@ -76,14 +76,13 @@ const inquire = Effect.fnUntraced(function* (unit: Unit, cause: DatabaseError) {
 const commit = Effect.fnUntraced(function* (unit: Unit) {
   const { session } = unit
   yield* Effect.onError(prepare(unit), () => rollback(unit))
-  const endedByHand = session.connection.link.status === "I"
   const answer = yield* Effect.either(session.commit)
   session.release()
   if (Either.isRight(answer)) {
     yield* announce(unit, "committed")
     return yield* conclude(unit, "committed")
   }
-  if (answer.left._tag === "ConnectionLost" || endedByHand) return yield* inquire(unit, answer.left)
+  if (answer.left._tag === "ConnectionLost") return yield* inquire(unit, answer.left)
   yield* conclude(unit, "rolledBack")
   return yield* answer.left
 })

@@ -1,7 +1,8 @@
+import * as Ambient from "@varve/core/Ambient"
 import * as Effect from "effect/Effect"
 import type { Result } from "../execution/Executor.js"
-import type { Endpoint } from "../pool/Endpoint.js"
 import { pause } from "../pool/realTime.js"
+import type { Router } from "../replicas/Router.js"
 
 /** What it takes to ask, from another connection, what became of a transaction. */
 export interface Receipt {
@@ -36,23 +37,28 @@ const inquiry = `
   FROM (SELECT ${incarnation} IS NOT DISTINCT FROM $2 AS same) AS server`
 
 /** Undefined while it is worth asking again. */
-const ask = (endpoint: Endpoint, { id, incarnation }: Receipt): Effect.Effect<Fate | undefined> =>
-  Effect.match(endpoint.aside({ text: inquiry, values: [id, incarnation], access: "fresh" }), {
-    onFailure: (error) => (error._tag === "StatementFailed" ? "unknown" : undefined),
-    onSuccess: ({ rows }) => {
-      const [status, sameServer] = rows[0] ?? []
-      if (status === "aborted") return "rolledBack"
-      if (sameServer !== "t" || status === null) return "unknown"
-      return status === "committed" ? "committed" : undefined
+const ask = (router: Router, { id, incarnation }: Receipt): Effect.Effect<Fate | undefined> =>
+  Effect.match(
+    router.route(Ambient.initial, "fresh", ({ aside }) =>
+      aside({ text: inquiry, values: [id, incarnation], access: "fresh" }),
+    ),
+    {
+      onFailure: (error) => (error._tag === "StatementFailed" ? "unknown" : undefined),
+      onSuccess: ({ rows }) => {
+        const [status, sameServer] = rows[0] ?? []
+        if (status === "aborted") return "rolledBack"
+        if (sameServer !== "t" || status === null) return "unknown"
+        return status === "committed" ? "committed" : undefined
+      },
     },
-  })
+  )
 
 /** Asks what became of a transaction, until there is an answer or the time is up. */
-export const findFate: (endpoint: Endpoint, receipt: Receipt, withinMillis: number) => Effect.Effect<Fate | undefined> =
-  Effect.fnUntraced(function* (endpoint, receipt, withinMillis) {
+export const findFate: (router: Router, receipt: Receipt, withinMillis: number) => Effect.Effect<Fate | undefined> =
+  Effect.fnUntraced(function* (router, receipt, withinMillis) {
     const deadline = performance.now() + withinMillis
     for (let wait = 10; ; wait = Math.min(wait * 2, 500)) {
-      const fate = yield* ask(endpoint, receipt)
+      const fate = yield* ask(router, receipt)
       if (fate !== undefined || performance.now() + wait > deadline) return fate
       yield* pause(wait)
     }

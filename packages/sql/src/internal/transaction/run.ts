@@ -27,7 +27,7 @@ const attempt = <A, E, R>(
   Effect.uninterruptibleMask((restore) =>
     Effect.flatMap(open(site, options, restore), (handle) => {
       opened?.(handle)
-      return Effect.flatMap(Effect.exit(handle.use(restore(limit(site, options, effect)))), (exit) =>
+      return Effect.flatMap(Effect.exit(handle.use(restore(effect))), (exit) =>
         Effect.zipRight(Exit.isSuccess(exit) ? handle.commit : handle.rollback(exit.cause), exit),
       )
     }),
@@ -36,12 +36,13 @@ const attempt = <A, E, R>(
 /** Runs an Effect under a propagation, committing if it succeeds and rolling back otherwise. */
 export const run = <A, E, R>(site: Site, options: RunOptions, effect: Effect.Effect<A, E, R>): Running<A, E, R> => {
   const { retry: schedule } = options
-  if (schedule === undefined) return attempt(site, options, effect)
+  const limited = limit(site, options, effect)
+  if (schedule === undefined) return attempt(site, options, limited)
   return Effect.suspend(() => {
     let latest: Handle | undefined
     const once = Effect.suspend(() => {
       latest = undefined
-      return attempt(site, options, effect, (handle) => (latest = handle))
+      return attempt(site, options, limited, (handle) => (latest = handle))
     })
     return Effect.retry(once, { schedule, while: () => latest?.isRetryable?.() ?? false })
   })

@@ -1,0 +1,107 @@
+import { describe, expect, it } from "@effect/vitest"
+import * as Transaction from "@varve/sql/Transaction"
+import { eventually } from "@varve/test-support/eventually"
+import { startPostgres } from "@varve/test-support/postgres"
+import type { Link, Proxy } from "@varve/test-support/proxy"
+import { Effect, Fiber, Stream } from "effect"
+import { type App, errorOf, outsideOf, proxiedApp, start, withApp } from "./harness.js"
+
+/** A transaction that writes a note, and the hooks of it that have run. */
+const hooked = ({ note }: Pick<App, "note">, last: Effect.Effect<unknown, unknown> = Effect.void) => {
+  const ran: Array<string> = []
+  const body = Effect.all([
+    note("a"),
+    Transaction.onCommit(Effect.sync(() => ran.push("onCommit"))),
+    Transaction.compensate(Effect.sync(() => ran.push("compensate"))),
+    last,
+  ])
+  return { ran, transaction: Transaction.run(Effect.as(body, "value")) }
+}
+
+/** Breaks a link as COMMIT goes to the server, or as its answer comes back. */
+const atCommit = (proxy: Proxy, at: "toServer" | "toClient", fault: (link: Link) => void) =>
+  proxy.tap((chunk, direction, link) => direction === at && chunk.includes("COMMIT\0") && fault(link))
+
+describe("a connection lost during COMMIT", () => {
+  it.scoped("is a success if PostgreSQL says that it committed", () =>
+    Effect.gen(function* () {
+      const app = yield* proxiedApp()
+      const { ran, transaction } = hooked(app)
+      let cuts = 0
+      yield* atCommit(app.proxy, "toClient", (link) => (cuts++, link.cut()))
+      expect(yield* app.run(transaction)).toBe("value")
+      expect([cuts, ran, yield* app.notes, yield* app.busy]).toEqual([1, ["onCommit"], ["a"], 0])
+    }),
+  )
+
+  it.scoped("is a rollback if PostgreSQL says that it did not", () =>
+    Effect.gen(function* () {
+      const app = yield* proxiedApp()
+      const { ran, transaction } = hooked(app)
+      yield* atCommit(app.proxy, "toServer", (link) => link.cut())
+      expect(yield* Effect.flip(app.run(transaction))).toMatchObject({
+        _tag: "TransactionRolledBack",
+        reason: "ConnectionLost",
+      })
+      expect([ran, yield* app.notes, yield* app.busy]).toEqual([["compensate"], [], 0])
+    }),
+  )
+
+  it.scoped("is an unknown outcome, with no hook run, if PostgreSQL can't be asked", () =>
+    Effect.gen(function* () {
+      const app = yield* proxiedApp()
+      const { ran, transaction } = hooked(app)
+      yield* atCommit(app.proxy, "toClient", () => Effect.runSync(app.proxy.cut))
+      const error = yield* Effect.flip(app.run(transaction))
+      expect(error).toMatchObject({ _tag: "CommitOutcomeUnknown" })
+      expect([ran, yield* app.notes, yield* app.busy]).toEqual([[], ["a"], 0])
+      const { transactionId } = error as { transactionId: string }
+      expect(yield* app.column(`select pg_xact_status('${transactionId}')`)).toEqual(["committed"])
+    }),
+  )
+})
+
+describe("a connection lost before COMMIT", () => {
+  it.effect(
+    "rolls back and compensates, even if the app swallowed the error",
+    withApp(function* (app) {
+      const { ran, transaction } = hooked(app, Effect.ignore(app.sql`select pg_terminate_backend(pg_backend_pid())`))
+      expect(yield* Effect.flip(transaction)).toMatchObject({ _tag: "TransactionRolledBack", reason: "ConnectionLost" })
+      expect([ran, yield* app.notes]).toEqual([["compensate"], []])
+    }),
+  )
+
+  it.scoped("fails a stream part of the way through", () =>
+    Effect.gen(function* () {
+      const { sql, proxy, busy } = yield* proxiedApp()
+      const rows = Stream.tap(sql`select generate_series(1, 1000)`.stream, () => proxy.cut)
+      expect((yield* errorOf(Stream.runDrain(rows)))._tag).toBe("ConnectionLost")
+      expect(yield* busy).toBe(0)
+    }),
+  )
+})
+
+describe("a restart of PostgreSQL", () => {
+  it.scoped("fails the calls in flight with typed errors, and the next ones succeed", () =>
+    Effect.gen(function* () {
+      const server = yield* startPostgres()
+      const { notes, waitingFor } = yield* outsideOf(server.url)
+      const { sql, note, run, busy, status } = yield* start({ url: server.url })
+      yield* Effect.forEach(["a", "b", "c", "d"], note, { concurrency: 4 })
+      const sleep = sql`select pg_sleep(600)`
+      const calls = [errorOf(sleep), errorOf(run(Transaction.run(Effect.andThen(note("lost"), sleep))))]
+      const inFlight = yield* Effect.fork(Effect.all(calls, { concurrency: 2 }))
+      yield* waitingFor("PgSleep", 2)
+
+      yield* server.stop
+      expect(yield* Fiber.join(inFlight)).toMatchObject([{ _tag: "ConnectionLost" }, { _tag: "ConnectionLost" }])
+      yield* eventually(status, ({ writes }) => writes[0]!.idle === 0)
+      expect(yield* errorOf(note("refused"))).toMatchObject({ _tag: "ConnectionFailed", code: "ECONNREFUSED" })
+
+      yield* server.start
+      yield* Effect.all([note("e"), run(Transaction.run(note("f")))], { concurrency: 2 })
+      expect((yield* notes).toSorted().join("")).toBe("abcdef")
+      expect(yield* busy).toBe(0)
+    }),
+  )
+})
