@@ -1,0 +1,134 @@
+/**
+ * Steps around handlers. They run app, controller, route, and within a level in the order written. An app's also run
+ * for requests that no route takes. Each kind may declare inputs as a route does, and may fail as a handler does.
+ */
+import * as Ambient from "@varve/core/Ambient"
+import type * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as FiberRef from "effect/FiberRef"
+import type { Contravariant, Covariant } from "effect/Types"
+import type { ErrorDeclaration, MiddlewareContract, Security } from "./Endpoint.js"
+import type * as Handler from "./Handler.js"
+import type { HttpRequest } from "./HttpRequest.js"
+import type { HttpResponse } from "./HttpResponse.js"
+import type * as Input from "./Input.js"
+import { toEffect } from "./internal/effects.js"
+import { plainAnswer } from "./internal/pipeline/answer.js"
+import { define } from "./internal/pipeline/middleware.js"
+import { addService } from "./internal/pipeline/overlay.js"
+import { settle, unsettle } from "./internal/pipeline/settle.js"
+import type { AnyResponse } from "./Route.js"
+import type { InvalidApp } from "./StartError.js"
+
+/** Middleware that needs the services `R`, and gives `Provides` to all that comes after it. */
+export interface Middleware<out R = never, in Provides = never> extends MiddlewareContract {
+  readonly _tag: "Middleware"
+  readonly types?: { readonly needs: Covariant<R>; readonly provides: Contravariant<Provides> }
+}
+
+/** What middleware reads, and what it adds to the documentation of the routes behind it. */
+export interface Options extends Input.Declaration {
+  readonly errors?: ReadonlyArray<ErrorDeclaration>
+  readonly security?: Security
+  /** Runs once as the app starts, and can stop it from starting. */
+  readonly onStart?: Effect.Effect<void, InvalidApp>
+}
+
+/** What middleware with no options is given. */
+export interface Bare {
+  readonly request: HttpRequest
+}
+
+/** A kind of middleware, made from options, if any, and a function of the inputs and `Args` that ends with an `A`. */
+export interface Constructor<Args extends ReadonlyArray<unknown>, A> {
+  <Out extends Handler.Result<A>>(run: (input: Bare, ...args: Args) => Out): Middleware<Handler.Needs<Out>>
+  <O extends Options, Out extends Handler.Result<A>>(
+    options: O & Input.Exact<O, Options>,
+    run: (input: Input.Input<O>, ...args: Args) => Out,
+  ): Middleware<Handler.Needs<Out> | Input.Needs<O>>
+}
+
+/**
+ * Wraps the rest of the request. `next` never fails: an error arrives as its answer, with `cause` set. So for a
+ * transaction, which has to see the failure, use `around`.
+ *
+ * @example
+ * ```ts
+ * import { HttpResponse, Middleware } from "@varve/http"
+ * import { Effect } from "effect"
+ *
+ * const NoStore = Middleware.make((_, next) => Effect.map(next, HttpResponse.setHeader("cache-control", "no-store")))
+ * ```
+ */
+export const make: Constructor<[next: Effect.Effect<HttpResponse>], AnyResponse> = define(
+  (run, next) => (input, request) => Effect.flatMap(toEffect(run(input, settle(next, request))), plainAnswer),
+)
+
+/**
+ * Wraps the rest of the request as an Effect that fails if the handler does, to run it in a transaction, retry it or
+ * catch its errors: `Middleware.around((_, rest) => Transaction.run(rest))`.
+ */
+export const around: Constructor<[rest: Effect.Effect<HttpResponse, unknown>], AnyResponse> = define(
+  (run, next) => (input, request) =>
+    unsettle(next, request, (rest) => Effect.flatMap(toEffect(run(input, rest)), plainAnswer)),
+)
+
+/** Runs before the rest. It passes by returning nothing, answers early by returning a response, or fails. */
+export const before: Constructor<[], AnyResponse | void> = define(
+  (run, next) => (input, request) =>
+    Effect.flatMap(toEffect(run(input)), (early) => (early === undefined ? next(request) : plainAnswer(early))),
+)
+
+/** Options of `provide`, for the service `S`. */
+export interface ProvideOptions<S> extends Options {
+  /** Whom the rest of the request is for, so that they read their own writes. */
+  readonly actor?: (service: S) => string | number | undefined
+  /** The tenant that the rest of the request is confined to. */
+  readonly tenant?: (service: S) => string | undefined
+}
+
+/**
+ * Works out a service for each request. A route that needs it compiles only behind this middleware.
+ *
+ * @example
+ * ```ts
+ * import { HttpError, Middleware } from "@varve/http"
+ * import { Context, Effect, Schema } from "effect"
+ *
+ * class CurrentUser extends Context.Tag("CurrentUser")<CurrentUser, { readonly id: number }>() {}
+ *
+ * const Authenticate = Middleware.provide(
+ *   CurrentUser,
+ *   { headers: { authorization: Schema.optional(Schema.String) }, actor: (user) => user.id },
+ *   ({ headers }) => (headers.authorization === "Bearer one" ? Effect.succeed({ id: 1 }) : HttpError.unauthorized("Sign in.")),
+ * )
+ * ```
+ */
+export const provide: {
+  <I, S, Out extends Handler.Result<NoInfer<S>>>(
+    tag: Context.Tag<I, S>,
+    run: (input: Bare) => Out,
+  ): Middleware<Handler.Needs<Out>, I>
+  <I, S, O extends Options, Out extends Handler.Result<NoInfer<S>>>(
+    tag: Context.Tag<I, S>,
+    options: { readonly [K in keyof O]: O[K] } & Pick<ProvideOptions<NoInfer<S>>, "actor" | "tenant">,
+    run: (input: Input.Input<O>) => Out,
+  ): Middleware<Handler.Needs<Out> | Input.Needs<O>, I>
+} = ({ key }: { readonly key: string }, ...args: ReadonlyArray<unknown>) =>
+  define<ProvideOptions<unknown>>(
+    (run, next, { actor, tenant }) =>
+      (input, request) =>
+        Effect.flatMap(toEffect(run(input)), (service) => {
+          const rest = Effect.locallyWith(
+            Effect.suspend(() => next(request)),
+            FiberRef.currentContext,
+            (context) => addService(context, key, () => service),
+          )
+          if (actor === undefined && tenant === undefined) return rest
+          return Effect.locallyWith(rest, Ambient.ref, (ambient): Ambient.Ambient => ({
+            ...ambient,
+            actor: actor?.(service)?.toString() ?? ambient.actor,
+            tenant: tenant?.(service) ?? ambient.tenant,
+          }))
+        }),
+  )(...args)

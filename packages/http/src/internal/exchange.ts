@@ -1,0 +1,111 @@
+import { WorkContext } from "@varve/core/WorkContext"
+import { parse as parseCookies } from "cookie"
+import * as Effect from "effect/Effect"
+import type * as Stream from "effect/Stream"
+import { randomUUID } from "node:crypto"
+import type { Endpoint } from "../Endpoint.js"
+import type { HttpError } from "../HttpError.js"
+import type { Fields, HttpRequest } from "../HttpRequest.js"
+import { decodeForm, decodeJson, decodeText } from "./body/decode.js"
+import { BodyReader } from "./body/reader.js"
+import { clientAddress, forwarded } from "./forwarded.js"
+import type { ResolvedLimits, Settings } from "./settings.js"
+import type { Incoming } from "./transport/transport.js"
+import { noFields } from "./urlEncoded.js"
+
+const plainToken = /^[\w.:=+/@-]{1,128}$/
+const origin = /^https?:\/\/[^/?]*\/?/i
+const noParams: HttpRequest["params"] = Object.freeze(Object.create(null))
+
+/** One request under way. It is the request's `WorkContext` too, so one ambient value leads to both. */
+export class Exchange extends WorkContext implements HttpRequest {
+  readonly method: string
+  readonly url: string
+  readonly path: string
+  readonly headers: HttpRequest["headers"]
+  params = noParams
+  query: Fields = noFields
+  endpoint: Endpoint | undefined
+  limits: ResolvedLimits
+  /** Set while the request's fiber is being interrupted for taking too long: what to answer instead. */
+  overdue: HttpError | undefined
+  /** Whether the request was refused because too many are in flight. */
+  isShed = false
+  /** The fiber that the time limit interrupts. */
+  fiberId: number | undefined
+  #id: string | undefined
+  #cookies: HttpRequest["cookies"] | undefined
+  #body: BodyReader | undefined
+  readonly #incoming: Incoming
+  readonly #settings: Settings
+
+  constructor(incoming: Incoming, settings: Settings) {
+    super()
+    this.#incoming = incoming
+    this.#settings = settings
+    this.limits = settings.limits
+    this.method = incoming.method
+    this.headers = incoming.headers
+    this.url = incoming.url.startsWith("/") ? incoming.url : incoming.url.replace(origin, "/")
+    const mark = this.url.indexOf("?")
+    this.path = mark === -1 ? this.url : this.url.slice(0, mark)
+  }
+
+  get settings(): Settings {
+    return this.#settings
+  }
+
+  get id(): string {
+    const given = this.headers["x-request-id"]
+    return (this.#id ??= given !== undefined && plainToken.test(given) ? given : randomUUID())
+  }
+
+  get host(): string {
+    return forwarded(this.#incoming, this.#settings.trust, "x-forwarded-host") ?? this.headers["host"] ?? "localhost"
+  }
+
+  get protocol(): "http" | "https" {
+    const told = forwarded(this.#incoming, this.#settings.trust, "x-forwarded-proto")?.toLowerCase()
+    return (told === undefined ? this.#incoming.isEncrypted : told === "https") ? "https" : "http"
+  }
+
+  get clientAddress(): string | undefined {
+    return clientAddress(this.#incoming, this.#settings.trust)
+  }
+
+  get cookies(): HttpRequest["cookies"] {
+    return (this.#cookies ??= parseCookies(this.headers["cookie"] ?? ""))
+  }
+
+  get isDraining(): boolean {
+    return this.#settings.shutdown.isDraining
+  }
+
+  get source(): unknown {
+    return this.#incoming.source
+  }
+
+  get body(): BodyReader {
+    return (this.#body ??= new BodyReader(this.#incoming, this.limits))
+  }
+
+  get bytes(): Effect.Effect<Uint8Array, HttpError> {
+    return this.body.bytes
+  }
+
+  get stream(): Stream.Stream<Uint8Array, HttpError> {
+    return this.body.stream
+  }
+
+  get text(): Effect.Effect<string, HttpError> {
+    return Effect.flatMap(this.bytes, (bytes) => decodeText(bytes, this.headers["content-type"]))
+  }
+
+  get json(): Effect.Effect<unknown, HttpError> {
+    return Effect.flatMap(this.bytes, (bytes) => decodeJson(bytes, this.headers["content-type"], this.limits.jsonDepth))
+  }
+
+  get form(): Effect.Effect<Fields, HttpError> {
+    return Effect.flatMap(this.bytes, (bytes) => decodeForm(bytes, this.headers["content-type"]))
+  }
+}

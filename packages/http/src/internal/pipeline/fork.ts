@@ -1,0 +1,53 @@
+import * as Ambient from "@varve/core/Ambient"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import type * as Fiber from "effect/Fiber"
+import * as FiberRef from "effect/FiberRef"
+import * as FiberRefs from "effect/FiberRefs"
+import * as Runtime from "effect/Runtime"
+import * as RuntimeFlags from "effect/RuntimeFlags"
+import * as Scope from "effect/Scope"
+import * as Tracer from "effect/Tracer"
+import type { Erased } from "../effects.js"
+import type { Exchange } from "../exchange.js"
+import { addService } from "./overlay.js"
+
+/** Starts a fiber for a request, at once. */
+export type Fork = (request: Exchange, effect: Erased) => Fiber.RuntimeFiber<unknown, unknown>
+
+const writes = new Set(["POST", "PUT", "PATCH", "DELETE"])
+
+/**
+ * Captures the services and settings around the app, once. Each request's fiber starts with them, with its own
+ * ambient values and with a `Scope` that is made if it is used, so that nothing has to be provided per request.
+ */
+export const makeFork: Effect.Effect<Fork> = Effect.map(Effect.runtime<never>(), (runtime) => {
+  // Whatever built the app may have had a span, a transaction or interruption turned off. None of it is a request's.
+  const services = Context.omit(
+    Tracer.ParentSpan,
+    Scope.Scope,
+  )(runtime.context as Context.Context<Tracer.ParentSpan | Scope.Scope>)
+  const runtimeFlags = RuntimeFlags.enable(runtime.runtimeFlags, RuntimeFlags.Interruption)
+  const { tenant, actor } = FiberRefs.getOrDefault(runtime.fiberRefs, Ambient.ref)
+  // A fork visits every reference that is set, so those that are about to be replaced, or say nothing, are dropped.
+  const locals = [...runtime.fiberRefs.locals].filter(
+    ([ref, [[, value]]]) =>
+      ref !== FiberRef.currentContext &&
+      ref !== Ambient.ref &&
+      value !== FiberRefs.getOrDefault(FiberRefs.empty(), ref),
+  )
+  const fiberRefs = FiberRefs.unsafeMake(new Map(locals))
+
+  return (request, effect) => {
+    const intent = request.endpoint?.intent ?? (writes.has(request.method) ? "write" : "read")
+    const value: Ambient.Ambient = { ...Ambient.initial, tenant, actor, intent, context: request }
+    const context = addService(services, Scope.Scope.key, () => request.unsafeScope())
+    return Runtime.runFork(
+      Runtime.make({ context, runtimeFlags, fiberRefs }),
+      effect as Effect.Effect<unknown, unknown>,
+      {
+        updateRefs: (refs, fiberId) => FiberRefs.updateAs(refs, { fiberId, fiberRef: Ambient.ref, value }),
+      },
+    )
+  }
+})

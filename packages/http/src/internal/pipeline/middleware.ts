@@ -1,0 +1,40 @@
+import type { Middleware, Options } from "../../Middleware.js"
+import { andThen } from "../effects.js"
+import type { Exchange } from "../exchange.js"
+import { compileInputs } from "../input/read.js"
+import { inputsOf } from "../input/shape.js"
+import { failureOf } from "./failure.js"
+import type { Step } from "./step.js"
+
+/** What every `Middleware` is at run time. */
+export interface Attachable extends Middleware<never, unknown> {
+  readonly onStart: Options["onStart"]
+  readonly attach: (next: Step) => Step
+}
+
+type Run = (...args: ReadonlyArray<unknown>) => unknown
+
+/** Makes the constructor of a kind of middleware, which takes options, if any, and the user's function. */
+export const define =
+  <O extends Options>(
+    kind: (run: Run, next: Step, options: O) => (input: unknown, request: Exchange) => ReturnType<Step>,
+  ) =>
+  (...args: ReadonlyArray<unknown>): Attachable => {
+    const [options, run] = (args.length === 1 ? [{}, ...args] : args) as [O, Run]
+    const read = compileInputs(options, [])
+    return {
+      _tag: "Middleware",
+      inputs: inputsOf(options),
+      errors: (options.errors ?? []).map(failureOf),
+      security: options.security,
+      onStart: options.onStart,
+      attach: (next) => {
+        const step = kind(run, next, options)
+        return (request) => andThen(read(request), (input) => step(input, request))
+      },
+    }
+  }
+
+/** Puts middleware around a step, the first outermost. */
+export const chain = (middleware: ReadonlyArray<Attachable>, last: Step): Step =>
+  middleware.reduceRight((next, { attach }) => attach(next), last)

@@ -1,0 +1,55 @@
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as FiberRef from "effect/FiberRef"
+import type { HttpResponse } from "../../HttpResponse.js"
+import type { Erased } from "../effects.js"
+import type { Exchange } from "../exchange.js"
+import { render } from "./failure.js"
+import type { Step } from "./step.js"
+
+/** The failure to report for a request that was interrupted for taking too long, with any defect on its way out. */
+export const causeOf = (cause: Cause.Cause<unknown>, { overdue }: Exchange): Cause.Cause<unknown> =>
+  overdue === undefined || Cause.isDie(cause) ? cause : Cause.fail(overdue)
+
+/**
+ * The time limit interrupts the request's only fiber, yet the middleware around the handler must see the 503. So once
+ * the interruption has run the handler's finalizers, it is taken back. That is what a second fiber would otherwise
+ * be forked for on every request.
+ */
+const recover = (cause: Cause.Cause<unknown>, request: Exchange): Erased<HttpResponse> =>
+  Effect.flatMap(FiberRef.get(FiberRef.interruptedCause), (interruption) => {
+    if (Cause.isEmpty(interruption)) return render(cause, request)
+    return Effect.fiberIdWith((id) => {
+      if (request.overdue === undefined || id.id !== request.fiberId) return Effect.failCause(cause)
+      const reported = causeOf(cause, request)
+      request.overdue = undefined
+      return Effect.zipRight(FiberRef.set(FiberRef.interruptedCause, Cause.empty), render(reported, request))
+    })
+  })
+
+/** The rest of the way, with any failure turned into its answer. */
+export const settle = (next: Step, request: Exchange): Effect.Effect<HttpResponse> =>
+  Effect.uninterruptibleMask((restore) =>
+    Effect.catchAllCause(restore(Effect.suspend(() => next(request))), (cause) => recover(cause, request)),
+  ) as Effect.Effect<HttpResponse>
+
+/** The opposite: lets `wrap` see a failure as one, even if inner middleware has made an answer of it already. */
+export const unsettle = (
+  next: Step,
+  request: Exchange,
+  wrap: (rest: Effect.Effect<HttpResponse, unknown>) => Erased<HttpResponse>,
+): Erased<HttpResponse> => {
+  let failed: HttpResponse | undefined
+  const rest = Effect.flatMap(
+    Effect.suspend(() => next(request)),
+    (response) =>
+      response.cause === undefined ? Effect.succeed(response) : Effect.failCause((failed = response).cause!),
+  )
+  return Effect.catchAllCause(wrap(rest as Effect.Effect<HttpResponse, unknown>), (cause) =>
+    failed?.cause !== undefined &&
+    Cause.size(cause) === Cause.size(failed.cause) &&
+    Cause.squash(cause) === Cause.squash(failed.cause)
+      ? Effect.succeed(failed)
+      : Effect.failCause(cause),
+  )
+}

@@ -1,0 +1,49 @@
+import * as Duration from "effect/Duration"
+import type * as Effect from "effect/Effect"
+import proxyAddr from "proxy-addr"
+import type { ServeOptions } from "../App.js"
+import * as Limits from "../Limits.js"
+import type * as Problem from "../Problem.js"
+
+/** Limits as plain numbers: bytes, counts and milliseconds. */
+export type ResolvedLimits = Readonly<Record<keyof Limits.ServerLimits, number>>
+
+/** Whether the address, so many hops from this server, is a proxy whose word counts. */
+export type Trust = (address: string, hop: number) => boolean
+
+/** What all the requests of one running app share. */
+export interface Settings {
+  readonly limits: ResolvedLimits
+  readonly trust: Trust | undefined
+  readonly formatError: Problem.Format
+  readonly shutdown: { isDraining: boolean; readonly began: Effect.Latch }
+}
+
+/** Node's timers take a longer delay to mean 1 ms. */
+const longestDelay = 2 ** 31 - 1
+
+/** A duration as a delay that `setTimeout` honours. */
+export const toDelay = (duration: Duration.DurationInput): number =>
+  Math.min(Math.ceil(Duration.toMillis(duration)), longestDelay)
+
+/** Fills in the defaults, and throws on a limit that no request could meet. */
+export const resolveLimits = (...layers: ReadonlyArray<Limits.ServerLimits | undefined>): ResolvedLimits => {
+  const resolve = (name: keyof Limits.ServerLimits) => {
+    const given = layers.findLast((limits) => limits?.[name] !== undefined)?.[name] ?? Limits.defaults[name]
+    const limit = typeof Limits.defaults[name] === "number" ? Number(given) : toDelay(given)
+    if (limit > 0) return [name, limit]
+    throw new RangeError(`The limit ${name} must be above zero, not ${String(given)}.`)
+  }
+  return Object.fromEntries((Object.keys(Limits.defaults) as Array<keyof Limits.ServerLimits>).map(resolve))
+}
+
+/** Throws on text that is neither an address, a range nor the name of one. */
+export const resolveTrust = (proxies: ServeOptions["trustProxy"]): Trust | undefined => {
+  if (proxies === undefined) return undefined
+  if (typeof proxies === "number") return (_, hop) => hop < proxies
+  try {
+    return proxyAddr.compile([...proxies])
+  } catch (cause) {
+    throw new RangeError(`trustProxy takes addresses and CIDR ranges: ${(cause as Error).message}.`, { cause })
+  }
+}

@@ -1,0 +1,92 @@
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http"
+import type { Readable } from "node:stream"
+import type { HttpResponse } from "../../HttpResponse.js"
+import { isBodiless } from "../response.js"
+import type { Settings } from "../settings.js"
+import type { Incoming, Outgoing } from "./transport.js"
+
+/** How long the rest of a body that nobody wants is still taken in. */
+const lingerMillis = 5000
+
+/** A request on Node's server, and the way back. */
+export class NodeTransport implements Incoming, Outgoing {
+  readonly method: string
+  readonly url: string
+  readonly headers: Incoming["headers"]
+  readonly isEncrypted = false
+
+  constructor(
+    readonly source: IncomingMessage,
+    private readonly target: ServerResponse,
+    private readonly settings: Settings,
+    private readonly awaitsContinue: boolean,
+  ) {
+    this.method = source.method!
+    this.url = source.url!
+    // Node joins repeated headers, all but `set-cookie`, which has no meaning in a request.
+    const { headers } = source
+    this.headers = (
+      headers["set-cookie"] ? { ...headers, "set-cookie": headers["set-cookie"].join(", ") } : headers
+    ) as Incoming["headers"]
+  }
+
+  get remoteAddress(): string | undefined {
+    return this.source.socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)/, "")
+  }
+
+  get #hasBody(): boolean {
+    return (this.headers["content-length"] ?? "0") !== "0" || this.headers["transfer-encoding"] !== undefined
+  }
+
+  openBody(): Readable | undefined {
+    if (!this.#hasBody) return undefined
+    if (this.awaitsContinue && !this.target.headersSent) this.target.writeContinue()
+    return this.source
+  }
+
+  send(response: HttpResponse, body: string | Uint8Array | undefined): void {
+    const headers = this.#headersOf(response)
+    if (response.status === 204 || response.status === 304) delete headers["content-length"]
+    else if (isBodiless(response.status)) headers["content-length"] = 0
+    else if (body !== undefined || this.method !== "HEAD") headers["content-length"] = Buffer.byteLength(body ?? "")
+    this.target.writeHead(response.status, headers).end(isBodiless(response.status) ? undefined : body)
+    this.#discardRest()
+  }
+
+  stream(response: HttpResponse, body: Stream.Stream<Uint8Array, unknown>): Effect.Effect<void, unknown> {
+    const { target } = this
+    const drained = Effect.async<void>((resume) => void target.once("drain", () => resume(Effect.void)))
+    return Effect.suspend(() => {
+      // A stream that disagrees with its declared length would corrupt the next answer on the connection.
+      target.strictContentLength = true
+      target.writeHead(response.status, this.#headersOf(response)).flushHeaders()
+      return Stream.runForEach(body, (chunk) => (target.write(chunk) ? Effect.void : drained))
+    }).pipe(
+      Effect.map(() => {
+        target.end()
+        this.#discardRest()
+      }),
+      Effect.onError(() => Effect.sync(() => this.drop())),
+    )
+  }
+
+  drop(): void {
+    this.target.destroy()
+  }
+
+  #headersOf(response: HttpResponse): OutgoingHttpHeaders {
+    const headers = { ...response.headers } as OutgoingHttpHeaders
+    if (this.settings.shutdown.isDraining) headers.connection = "close"
+    return headers
+  }
+
+  /** Closing on a client that is still sending resets the connection, and the answer is lost. So listen for a while. */
+  #discardRest(): void {
+    const { source } = this
+    if (source.readableEnded || !this.#hasBody) return
+    const deadline = setTimeout(() => source.complete || source.socket.destroy(), lingerMillis).unref()
+    source.once("close", () => clearTimeout(deadline)).resume()
+  }
+}
