@@ -1,0 +1,113 @@
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { randomUUID } from "node:crypto"
+import type { CacheUnreachable } from "../../CacheError.js"
+import type { Fence, State } from "../../Fence.js"
+import { within } from "../realTime.js"
+import { Suspension } from "./Suspension.js"
+
+/** What a node of the owner learns from the fence. */
+export interface Standing extends State {
+  /** When its hold runs out, by `performance.now()`. */
+  readonly until: number
+  readonly tookOver?: boolean
+}
+
+/** How many leases a hold lasts. It is renewed after one. */
+const holdLeases = 3
+
+/** Who a node would hold a fence for. */
+export interface Candidate {
+  /** Names its cache, given a name that no other tenure has. Undefined while it can't reach that cache. */
+  readonly identity: (unique: string) => string | undefined
+  readonly lease: number
+  readonly isEnabled: boolean
+}
+
+/** One node's hold on a fence. Only the cache that holds it may serve entries, or invalidate without raising it. */
+export class Tenure {
+  readonly suspension: Suspension
+  readonly #fence: Fence
+  readonly #candidate: Candidate
+  readonly #node = randomUUID()
+  readonly #turn = Effect.unsafeMakeSemaphore(1)
+  #hold: { readonly owner: string; readonly until: number } | undefined
+  #confirmedAt = -Infinity
+  #hasComplained = false
+  #isClosed = false
+
+  private constructor(fence: Fence, candidate: Candidate) {
+    this.#fence = fence
+    this.#candidate = candidate
+    this.suspension = new Suspension(fence, candidate.lease)
+  }
+
+  /** Gives the hold up when the scope closes. By then the node must have stopped serving entries. */
+  static make(fence: Fence, candidate: Candidate): Effect.Effect<Tenure, never, Scope.Scope> {
+    return Effect.acquireRelease(
+      Effect.sync(() => new Tenure(fence, candidate)),
+      (tenure) => {
+        tenure.#isClosed = true
+        return Effect.ignore(within(candidate.lease, tenure.#turn.withPermits(1)(tenure.#release())))
+      },
+    )
+  }
+
+  /** Whether no other cache can be serving entries at this moment. */
+  isHeld(): boolean {
+    return this.#hold !== undefined && this.#hold.owner === this.#owner() && performance.now() < this.#hold.until
+  }
+
+  /** Reads the fence, and takes or renews the hold if that is due. Undefined if the node doesn't hold it. */
+  check(): Effect.Effect<Standing | undefined, CacheUnreachable> {
+    return this.#turn.withPermits(1)(Effect.suspend(() => this.#check()))
+  }
+
+  #check(): Effect.Effect<Standing | undefined, CacheUnreachable> {
+    const { lease, isEnabled } = this.#candidate
+    const [owner, hold, now] = [this.#owner(), this.#hold, performance.now()]
+    if (hold !== undefined && hold.owner !== owner) {
+      // Its Redis is gone or is another one. Letting go, once its trust has run out, lets the next owner in sooner.
+      return now > this.#confirmedAt + lease ? Effect.as(this.#release(), undefined) : Effect.succeed(undefined)
+    }
+    if (owner === undefined) return Effect.succeed(undefined)
+    const tenure = holdLeases * lease
+    const isFresh = hold !== undefined && hold.until - now > tenure - lease
+    const until = isFresh ? hold.until : now + tenure
+    const asking = isFresh
+      ? this.#fence.read
+      : this.#fence.hold({ owner, node: this.#node, tenure, lease: isEnabled ? lease : 0 })
+    return Effect.flatMap(asking, (state) => {
+      if (state.owner !== owner) {
+        this.#hold = undefined
+        return Effect.as(this.#complain(state), undefined)
+      }
+      this.#hold = { owner, until }
+      this.#confirmedAt = performance.now()
+      return Effect.succeed({ ...state, until })
+    })
+  }
+
+  /** Nodes with different leases, or that keep their entries under different ids, can't count on each other. */
+  #owner(): string | undefined {
+    const identity = this.#isClosed ? undefined : this.#candidate.identity(this.#node)
+    return identity && `${identity}, lease ${this.#candidate.lease} ms, data ${this.#fence.id}`
+  }
+
+  #release(): Effect.Effect<void, CacheUnreachable> {
+    return Effect.suspend(() => {
+      this.#hold = undefined
+      return this.#fence.release(this.#node)
+    })
+  }
+
+  #complain({ owner }: State): Effect.Effect<void> {
+    // A node that has held the fence is only waiting for its peers to notice that Redis has restarted.
+    if (this.#hasComplained || owner === undefined || this.#confirmedAt > -Infinity) return Effect.void
+    this.#hasComplained = true
+    return Effect.logWarning(
+      `Caching is off in this process while another cache serves its database (${owner}), and each write from here ` +
+        "suspends that cache. Give every process the same REDIS_URL, namespace and lease.",
+    )
+  }
+}

@@ -1,0 +1,42 @@
+import * as Predicate from "effect/Predicate"
+import { deserialize, serialize } from "node:v8"
+import { digestOf } from "../../Entry.js"
+import { isCopyable } from "../copy.js"
+
+const survivesJson = (value: unknown): boolean => {
+  if (typeof value === "number") return Number.isFinite(value) && !Object.is(value, -0)
+  if (typeof value !== "object") return typeof value === "string" || typeof value === "boolean"
+  if (value === null) return true
+  if (Array.isArray(value)) return Array.from(value).every(survivesJson)
+  return Object.getPrototypeOf(value) === Object.prototype && Object.values(value).every(survivesJson)
+}
+
+/** An encoded value as text: JSON if that loses nothing, and otherwise V8's own format. Throws if neither will do. */
+export const toText = (encoded: unknown): string => {
+  if (!isCopyable(encoded)) throw new Error("its encoded form is not plain data")
+  return survivesJson(encoded) ? JSON.stringify(encoded) : `~${serialize(encoded).toString("base64")}`
+}
+
+/** Undoes `toText`. Throws for any other text. */
+export const fromText = (text: string): unknown =>
+  text.startsWith("~") ? deserialize(Buffer.from(text.slice(1), "base64")) : JSON.parse(text)
+
+const canonical = (key: unknown): string => {
+  if (typeof key === "string") return JSON.stringify(key)
+  if (typeof key === "bigint") return `${key}n`
+  if (typeof key !== "object" || key === null) return String(key)
+  if (key instanceof Date) return `@${key.getTime()}`
+  if (Predicate.isIterable(key)) return `[${Array.from(key, canonical).join()}]`
+  if (Predicate.hasProperty(key, "toJSON") && Predicate.isFunction(key.toJSON)) return canonical(key.toJSON())
+  const fields = Object.entries(key).filter(([, value]) => value !== undefined)
+  return `{${fields
+    .map(([name, value]) => `${JSON.stringify(name)}:${canonical(value)}`)
+    .sort()
+    .join()}}`
+}
+
+/** An encoded key as short text, whatever the order of its fields. */
+export const keyText = (encoded: unknown): string => {
+  const text = canonical(encoded)
+  return text.length > 200 ? `#${digestOf(text)}` : text
+}

@@ -1,0 +1,37 @@
+/** Leases run on the real monotonic clock: other processes count on them, whatever a `TestClock` says. */
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import { CacheUnreachable } from "../CacheError.js"
+
+/** Calls back once `performance.now()` has reached a time, which a bare timer may fall short of. Gives a canceller. */
+export const at = (time: number, callback: () => void): (() => void) => {
+  const check = () => (performance.now() >= time ? callback() : void (timer = wait()))
+  const wait = () => setTimeout(check, Math.ceil(time - performance.now()))
+  let timer = wait()
+  return () => clearTimeout(timer)
+}
+
+/** Waits until `performance.now()` has reached a time. */
+export const pauseUntil = (time: number): Effect.Effect<void> =>
+  Effect.async((resume) =>
+    performance.now() >= time ? resume(Effect.void) : Effect.sync(at(time, () => resume(Effect.void))),
+  )
+
+/** Waits for some milliseconds. */
+export const pause = (millis: number): Effect.Effect<void> =>
+  Effect.suspend(() => pauseUntil(performance.now() + millis))
+
+/** Gives up on an Effect that takes too long, even where the caller can't be interrupted. It is left to finish. */
+export const within = <A>(
+  millis: number,
+  effect: Effect.Effect<A, CacheUnreachable>,
+): Effect.Effect<A, CacheUnreachable> =>
+  Effect.flatMap(Effect.forkDaemon(Effect.interruptible(effect)), (fiber) =>
+    Effect.async<A, CacheUnreachable>((resume) => {
+      const cancel = at(performance.now() + millis, () =>
+        resume(Effect.fail(new CacheUnreachable({ reason: `there was no answer within ${millis} ms` }))),
+      )
+      fiber.addObserver((exit) => (cancel(), resume(exit)))
+      return Effect.zipRight(Effect.sync(cancel), Fiber.interruptFork(fiber))
+    }),
+  )

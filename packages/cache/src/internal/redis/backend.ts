@@ -1,0 +1,106 @@
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Redacted from "effect/Redacted"
+import * as Runtime from "effect/Runtime"
+import type * as Scope from "effect/Scope"
+import type { ConnectionOptions } from "node:tls"
+import { InvalidCache } from "../../CacheError.js"
+import type { Channel, Member, Service } from "../coherence/Channel.js"
+import { Commands } from "./Commands.js"
+import { makeClient, type Target } from "./connect.js"
+import { format } from "./scripts.js"
+import { makeStore } from "./store.js"
+import { Subscriber } from "./Subscriber.js"
+
+/** How to reach Redis. */
+export interface RedisOptions {
+  /** `redis://user:password@host:6379/0`, or `rediss://` for TLS. */
+  readonly url: string | Redacted.Redacted
+  /** Begins every key. Apps that share a Redis each need their own. The default is `"varve"`. */
+  readonly namespace?: string
+  /** How long Redis may take to answer before it counts as down. The default is 500 milliseconds. */
+  readonly timeout?: Duration.DurationInput
+  readonly tls?: ConnectionOptions
+}
+
+const check = Effect.fnUntraced(function* (options: RedisOptions) {
+  const { namespace = "varve", tls } = options
+  const refuse = (reason: string) => new InvalidCache({ cache: namespace, reason })
+  const url = Redacted.isRedacted(options.url) ? Redacted.value(options.url) : options.url
+  if (!/^rediss?:\/\//.test(url) || !URL.canParse(url) || !/^\/?\d*$/.test(new URL(url).pathname)) {
+    return yield* refuse("the URL must look like redis://user:password@host:6379/0")
+  }
+  if (!/^[\w.-]+$/.test(namespace)) return yield* refuse("a namespace has only letters, digits, dots, _ and -")
+  const timeout = Option.map(Duration.decodeUnknown(options.timeout ?? "500 millis"), Duration.toMillis)
+  if (Option.isNone(timeout) || !(timeout.value > 0 && timeout.value < 2 ** 31)) {
+    return yield* refuse("timeout must be a finite duration above zero")
+  }
+  return { namespace, target: { url, timeout: timeout.value, tls } satisfies Target }
+})
+
+/** Logs an outage once as it begins, and once as it ends. */
+const makeOutageLog = Effect.gen(function* () {
+  const run = Runtime.runFork(yield* Effect.runtime())
+  let state: "up" | "down" | "closed" = "up"
+  const close = Effect.sync(() => (state = "closed"))
+  const failed = (cause: unknown) => {
+    if (state !== "up") return
+    state = "down"
+    const reason = cause instanceof Error ? cause.message || String(Reflect.get(cause, "code")) : String(cause)
+    run(Effect.logWarning(`Redis is unavailable (${reason}). Reads go past the cache until it is back.`))
+  }
+  const recovered = () => {
+    if (state !== "down") return
+    state = "up"
+    run(Effect.logInfo("Redis is available again."))
+  }
+  return { failed, recovered, close }
+})
+
+/** Connects to Redis, waiting for the first attempt but not for its success. */
+export const makeRedis: (options: RedisOptions) => Effect.Effect<Service, InvalidCache, Scope.Scope> =
+  Effect.fnUntraced(function* (options) {
+    const { namespace, target } = yield* check(options)
+    const log = yield* makeOutageLog
+    const [sender, receiver] = [yield* makeClient(target), yield* makeClient(target)]
+    yield* Effect.addFinalizer(() => log.close)
+    const commands = new Commands(sender, log.failed)
+    const subscriber = new Subscriber(receiver, log.failed)
+    let identified = Promise.resolve()
+    sender.on("ready", () => (identified = commands.identify()))
+    for (const client of [sender, receiver]) {
+      client.on("error", log.failed).on("close", () => log.failed("the connection closed"))
+    }
+    yield* Effect.promise(() => Promise.allSettled([sender.connect().then(() => identified), receiver.connect()]))
+
+    // Channels, unlike keys, are shared by all of a server's numbered databases.
+    const place = `${namespace}:${format}:${sender.options.db ?? 0}`
+
+    const join = Effect.fnUntraced(function* ({ realm, node, lease, listener }: Member) {
+      const [prefix, channel] = [`${namespace}:${format}:${realm}:`, `${place}:${realm}`]
+      const address = { prefix, channel, node, lease }
+      const subscription = { channels: [channel, `${channel}:${node}`], listener }
+      yield* Effect.acquireRelease(
+        Effect.promise(() => subscriber.add(subscription)),
+        () => Effect.sync(() => subscriber.remove(subscription)),
+      )
+      const call = <A>(script: Parameters<Commands["call"]>[0], args?: object) =>
+        commands.call<A>(script, prefix, () => ({ ...address, ...args }))
+      return {
+        store: makeStore(commands, address),
+        registry: call<string>("varveOpen"),
+        beat: (beat) =>
+          Effect.map(call<[string, string]>("varveBeat", beat), ([registry, evictions]) => {
+            if (beat.registers && receiver.status === "ready") log.recovered()
+            return { registry, evictions }
+          }),
+        acknowledge: (writer, ids) => commands.publish(`${channel}:${writer}`, `A ${node} 0 ${JSON.stringify(ids)}`),
+        note: (tags) => call("varveNote", { invalidation: JSON.stringify({ keys: [], tags }) }),
+        leave: call("varveLeave"),
+        resubscribe: () => subscriber.reconnect(),
+      } satisfies Channel
+    })
+
+    return { identity: () => commands.run && `Redis ${commands.run} ${place}`, join }
+  })

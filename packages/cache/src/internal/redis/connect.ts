@@ -1,0 +1,39 @@
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { Redis, type RedisOptions } from "ioredis"
+
+/** Where Redis is, and how long it may take to answer. */
+export interface Target {
+  readonly url: string
+  readonly timeout: number
+  readonly tls: RedisOptions["tls"]
+}
+
+/** A client that has yet to be told to connect. A command is sent at once or never, and never twice. */
+export const makeClient = ({ url, timeout, tls }: Target): Effect.Effect<Redis, never, Scope.Scope> =>
+  Effect.acquireRelease(
+    Effect.sync(
+      () =>
+        new Redis(url, {
+          ...(tls && { tls }),
+          lazyConnect: true,
+          enableOfflineQueue: false,
+          autoResendUnfulfilledCommands: false,
+          autoResubscribe: false,
+          maxRetriesPerRequest: 0,
+          enableAutoPipelining: true,
+          commandTimeout: timeout,
+          connectTimeout: Math.max(timeout, 2000),
+          disconnectTimeout: 0,
+          retryStrategy: (attempts) => Math.min(50 * attempts, 500),
+          // After a failover, the name leads to the new primary.
+          reconnectOnError: (error) => error.message.includes("READONLY"),
+        }),
+    ),
+    (client) => Effect.sync(() => client.disconnect()),
+  )
+
+/** Drops a connection that has gone silent, which may never close by itself. The client then makes another. */
+export const reconnect = (client: Redis): void => {
+  if (client.status === "ready") client.stream.destroy()
+}

@@ -1,0 +1,117 @@
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type { CacheUnreachable } from "../../CacheError.js"
+import { Entry } from "../../Entry.js"
+import * as Shelf from "../../Shelf.js"
+import type { Answers, Found, Load, Put, Request, Slot, Store } from "../../Store.js"
+import type { Audience } from "../coherence/Channel.js"
+import { memoize } from "../memoize.js"
+import { makeMeters } from "../meters.js"
+import { pause } from "../realTime.js"
+import type { Commands } from "./Commands.js"
+
+/** One node's place in Redis. */
+export interface Address {
+  readonly prefix: string
+  readonly channel: string
+  readonly node: string
+  readonly lease: number
+}
+
+type Reply = readonly ["value", string, number] | readonly ["token", string] | readonly ["busy" | "none"]
+
+/** A slot to load, with the token that allows its fill. */
+interface Miss {
+  readonly slot: Slot
+  readonly token: string | undefined
+}
+
+/** Describes the entries that belong in Redis for a script, and adds their texts to its arguments. */
+const itemsOf = (puts: ReadonlyArray<Put>, texts: Array<string>) =>
+  puts
+    .filter(({ shelf, entry }) => shelf.mode !== "mem" && Shelf.fits(shelf, entry.text))
+    .map(({ shelf, key, tags, entry }) => {
+      const ttl = Shelf.lifetime(shelf, "redisTtl")
+      return { key, tags, shape: shelf.shape, ttl, text: 2 + texts.push(entry.text) }
+    })
+
+/** The Redis layer. A miss leaves a token, and only a load whose token is still there may fill. */
+export const makeStore = (commands: Commands, address: Address): Store<Audience, CacheUnreachable> => {
+  const { prefix, lease } = address
+  const metersOf = memoize((shelf: Shelf.Shelf) => makeMeters(shelf.name, "redis"))
+
+  const read = ({ shelf, intent, generation }: Request, slots: ReadonlyArray<Slot>, isFirst: boolean) => {
+    let used = generation
+    const reading = commands.call<ReadonlyArray<Reply>>("varveRead", prefix, (run) => ({
+      generation: (used = `${generation}/${run.slice(0, 12)}`),
+      shape: shelf.shape,
+      slots,
+      claims: intent === "load" || intent === "reload",
+      replaces: intent === "reload" && isFirst,
+      patience: lease,
+    }))
+    return Effect.match(reading, {
+      onSuccess: (replies) => ({ replies, generation: used }),
+      onFailure: () => ({ replies: [], generation: used }),
+    })
+  }
+
+  /** Fills, or for a load that gave nothing, takes the tokens back so that nobody waits for them. */
+  const fill = (shelf: Shelf.Shelf, generation: string, misses: ReadonlyArray<Miss>, loaded: Answers) => {
+    const texts: Array<string> = []
+    const fills = misses.flatMap(({ slot, token }, index) => {
+      if (token === undefined) return []
+      const found = loaded[index]
+      const puts = found ? [{ ...slot, shelf, entry: found.entry }, ...(found.seeds ?? [])] : []
+      return { ...slot, token, items: found && Shelf.fits(shelf, found.entry.text) ? itemsOf(puts, texts) : [] }
+    })
+    if (fills.length === 0) return Effect.void
+    return Effect.ignore(commands.call("varveFill", prefix, () => ({ generation, shape: shelf.shape, fills }), texts))
+  }
+
+  const fetch = Effect.fnUntraced(function* <E, R>(request: Request, load: Load<E, R>) {
+    const { shelf, intent } = request
+    const meters = intent === "peek" ? undefined : metersOf(shelf)
+    const answers = new Map<Slot, Found | undefined>()
+    const giveUpAt = performance.now() + lease
+    for (let slots = request.slots, wait = 1; slots.length > 0; wait *= 2) {
+      const { replies, generation } = yield* read(request, slots, wait === 1)
+      const busy: Array<Slot> = []
+      const misses: Array<Miss> = []
+      slots.forEach((slot, index) => {
+        const reply = replies[index]
+        if (reply?.[0] === "value") answers.set(slot, { entry: new Entry(reply[1]), ttl: reply[2] })
+        else if (reply?.[0] === "busy" && performance.now() < giveUpAt) busy.push(slot)
+        else misses.push({ slot, token: reply?.[1] })
+      })
+      meters?.hits(slots.length - busy.length - misses.length)
+      // Its own loads come before any waiting, so two batches never wait for each other.
+      if (misses.length > 0) {
+        meters?.misses(misses.length)
+        if (intent !== "get") meters?.loads(1)
+        const loaded = yield* Effect.onExit(load(misses.map(({ slot }) => slot)), (exit) =>
+          fill(shelf, generation, misses, Exit.isSuccess(exit) ? exit.value : []),
+        )
+        misses.forEach(({ slot }, i) => answers.set(slot, loaded[i] && { ...loaded[i], ttl: shelf.redisTtl }))
+      }
+      if (busy.length > 0) yield* pause(Math.min(wait, 50))
+      slots = busy
+    }
+    return request.slots.map((slot) => answers.get(slot))
+  })
+
+  return {
+    fetch,
+    write: ({ id, generation, keys, tags, puts = [], repeatAfter }) => {
+      const texts: Array<string> = []
+      const args = { ...address, id, invalidation: JSON.stringify({ keys, tags }), items: itemsOf(puts, texts) }
+      const writing = commands.call<[number, Audience["nodes"]]>(
+        "varveWrite",
+        prefix,
+        (run) => ({ ...args, repeatAfter, generation: `${generation}/${run.slice(0, 12)}` }),
+        texts,
+      )
+      return Effect.map(writing, ([unknownFor, nodes]) => ({ unknownFor, nodes }))
+    },
+  }
+}
