@@ -7,8 +7,8 @@ import type * as Where from "./Where.js"
 
 type OneOrMore<Name> = Name | ReadonlyArray<Name>
 
-/** Text counts, since that is how an exact `numeric` is often declared. */
-type Summable<Columns> = {
+/** The columns that can be added up. Text counts, since that is how an exact `numeric` is often declared. */
+export type Summable<Columns> = {
   [K in keyof Columns]: NonNullable<Columns[K]> extends number | bigint | BigDecimal | string ? K : never
 }[keyof Columns]
 

@@ -1,5 +1,6 @@
 /** The values and options of a model's writes. This module has only types. */
 import type { Fragment } from "@effect/sql/Statement"
+import type * as Aggregate from "./Aggregate.js"
 import type * as Query from "./Query.js"
 import type * as Table from "./Table.js"
 import type * as Where from "./Where.js"
@@ -76,7 +77,9 @@ export type Supplied<Rs, V> = {
 }[keyof Rs & keyof V]
 
 /** How much to add to each numeric field. */
-export type Amounts<T extends Table.Any> = { readonly [K in FieldName<T>]?: NonNullable<Table.Row<T>[K]> }
+export type Amounts<T extends Table.Any> = {
+  readonly [K in FieldName<T> & Aggregate.Summable<Table.Row<T>>]?: NonNullable<Table.Row<T>[K]>
+}
 
 /** What every write takes. A timestamp is the clock's time unless it is given; `false` leaves its column alone. */
 export interface Options {

@@ -1,12 +1,13 @@
 import { layer } from "@effect/vitest"
 import { SqlClient } from "@effect/sql"
 import { Cache } from "@varve/cache"
-import { Database } from "@varve/sql"
+import { Database, Transaction } from "@varve/sql"
 import { freshDatabase, query } from "@varve/test-support/postgres"
 import { Effect, Layer } from "effect"
 
 /** Runs SQL of the test's own, and gives its rows. */
-export const raw = (text: string) => Effect.flatMap(SqlClient.SqlClient, (sql) => sql.unsafe(text).withoutTransform)
+export const raw = (text: string) =>
+  Effect.flatMap(SqlClient.SqlClient, (sql) => sql.unsafe<Record<string, unknown>>(text).withoutTransform)
 
 /** A new database with these tables, and no cache, so that every answer is PostgreSQL's. */
 export const database = (setUp: string, settings: Database.Settings = {}) =>
@@ -33,6 +34,16 @@ export const pluck =
     Effect.map(rows, (all) => all.map((row) => row[name]))
 
 /** The tag and message of the error that a call fails with. */
-export const refusal = <A, E extends { readonly _tag: string; readonly message: string }, R>(
-  call: Effect.Effect<A, E, R>,
-) => Effect.map(Effect.flip(call), ({ _tag, message }) => `${_tag}: ${message}`)
+export const refusal = <R>(call: Effect.Effect<unknown, { readonly _tag: string; readonly message: string }, R>) =>
+  Effect.map(Effect.flip(call), ({ _tag, message }) => `${_tag}: ${message}`)
+
+const runsSoFar = Effect.map(
+  raw(
+    `select sum(generic_plans + custom_plans)::int as runs from pg_prepared_statements where statement ~ '^select.*"' and statement !~ 'pg_prepared'`,
+  ),
+  ([row]) => Number(row!.runs),
+)
+
+/** How many selects a model call sends, by the server's own count. */
+export const statementsOf = <A, E, R>(call: Effect.Effect<A, E, R>) =>
+  Transaction.run(Effect.map(Effect.all([runsSoFar, call, runsSoFar]), ([before, , after]) => after - before))

@@ -7,7 +7,7 @@ import type { DatabaseError } from "../../DatabaseError.js"
 import type { WriteError } from "../../Model.js"
 import { InvalidCursor, InvalidQuery, InvalidRow } from "../../ModelError.js"
 import { TenantRequired, TenantsDisabled } from "../../TenantError.js"
-import { Database, type Datasource, sourceOf } from "../datasource/current.js"
+import { Database, sourceOf } from "../datasource/current.js"
 import type { Source } from "../datasource/Source.js"
 import type { Result, Statement } from "../execution/Executor.js"
 import { Draft, type Setting } from "../plan/Draft.js"
@@ -81,15 +81,16 @@ export class Session implements Setting {
   }
 }
 
-/** Begins a model call. Every call passes through here, so it reads all that it needs from the fiber in one step. */
-export const withSession = <A>(
-  graph: Graph,
-  datasource: Datasource<string> | undefined,
-  call: (session: Session) => Step<A>,
-): Step<A> =>
-  Effect.withFiberRuntime((fiber) => {
-    const database = Context.unsafeGet(fiber.currentContext, Database)
-    const source = datasource ? Context.unsafeGet(fiber.currentContext, datasource) : sourceOf(fiber, database)
-    const ambient = fiber.getFiberRef(Ambient.ref)
-    return call(new Session(graph, fiber.getFiberRef(isDryRun) ? undefined : source, database.tenancy, ambient))
-  })
+/** Runs the steps of a model call. */
+export type Begin = <A>(call: (session: Session) => Step<A>) => Step<A>
+
+/** How a model's calls begin. Every call passes through here, so it reads all that it needs of the fiber in one step. */
+export const beginning = (graph: Graph, datasource: Effect.Effect<Source> | undefined): Begin => {
+  const begin = <A>(call: (session: Session) => Step<A>, named?: Source): Step<A> =>
+    Effect.withFiberRuntime((fiber) => {
+      const database = Context.unsafeGet(fiber.currentContext, Database)
+      const source = fiber.getFiberRef(isDryRun) ? undefined : (named ?? sourceOf(fiber, database))
+      return call(new Session(graph, source, database.tenancy, fiber.getFiberRef(Ambient.ref)))
+    })
+  return datasource ? (call) => Effect.flatMap(datasource, (source) => begin(call, source)) : begin
+}

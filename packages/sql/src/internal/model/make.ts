@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type * as Model from "../../Model.js"
 import type * as Table from "../../Table.js"
-import type { Datasource } from "../datasource/current.js"
+import type { Source } from "../datasource/Source.js"
 import { Subquery } from "../plan/markers.js"
 import { noParams, type Params } from "../plan/params.js"
 import { planDelete, planIncrement, planRestore } from "../plan/update.js"
@@ -13,7 +13,7 @@ import { get, getOrFail, mget } from "./get.js"
 import { insert, insertBulk, update } from "./nested.js"
 import * as reads from "./reads.js"
 import { rowSchema } from "./schema.js"
-import { type Session, type Step, withSession } from "./Session.js"
+import { type Begin, beginning, type Session, type Step } from "./Session.js"
 import { deleteBulk, purge, updateBulk, upsert, upsertBulk, write } from "./writes.js"
 
 type Methods = Record<
@@ -21,19 +21,17 @@ type Methods = Record<
   unknown
 >
 
-const methodsOf = (table: Definition, graph: Graph, datasource: Datasource<string> | undefined): Methods => {
+const methodsOf = (table: Definition, graph: Graph, begin: Begin): Methods => {
   const byParams =
     <A>(read: reads.Reader<A>) =>
     (params: Params = noParams) =>
-      withSession(graph, datasource, (session) => read(session, table, params))
+      begin((session) => read(session, table, params))
   const byRow =
     <A>(read: (session: Session, table: Definition, which: unknown, params: Params) => Step<A>) =>
     (which: unknown, params: Params = noParams) =>
-      withSession(graph, datasource, (session) => read(session, table, which, params))
+      begin((session) => read(session, table, which, params))
   const writing = <A>(options: Params = noParams, run: (session: Session, call: Call) => Step<A>) =>
-    Effect.clockWith((clock) =>
-      withSession(graph, datasource, (session) => run(session, { options, now: clock.unsafeCurrentTimeMillis() })),
-    )
+    Effect.clockWith((clock) => begin((session) => run(session, { options, now: clock.unsafeCurrentTimeMillis() })))
   const byValues =
     <A>(run: (session: Session, table: Definition, values: unknown, call: Call) => Step<A>) =>
     (values: unknown, options?: Params) =>
@@ -76,6 +74,7 @@ export const makeModel = <Public>(table: Table.Any, options: Model.Options<unkno
   const shared = definitionOf(table)
   const { name = shared.name, cache, relations = new Map(), datasource } = options
   const definition: Definition = { ...shared, cached: { ...shared.cached, name, options: cache } }
-  const methods = methodsOf(definition, relations as Graph, datasource as Datasource<string> | undefined)
+  const begin = beginning(relations as Graph, datasource as Effect.Effect<Source> | undefined)
+  const methods = methodsOf(definition, relations as Graph, begin)
   return { [DefinitionId]: definition, table, name, ...methods } as Public
 }

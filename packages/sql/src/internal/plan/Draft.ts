@@ -14,6 +14,9 @@ export interface Setting {
   readonly names: ReadonlyMap<Effect.Effect<string>, string>
 }
 
+/** How far conditions, and relations, may nest. */
+export const deepest = 200
+
 /** Lets a failed statement's error name fields in place of columns. */
 export const originOf = (table: Definition, fields: ReadonlyArray<string | undefined>): Origin => ({
   table: table.name,
@@ -38,6 +41,7 @@ export class Draft {
   readonly #fields: Array<string | undefined> = []
   readonly #aliases: Array<string> = []
   readonly #first: Draft
+  #depth = 0
 
   constructor(table: Definition, setting: Setting, first?: Draft) {
     this.table = table
@@ -79,6 +83,14 @@ export class Draft {
     for (let n = 2; this.#aliases.includes(alias); n++) alias = `${name.slice(0, 56)}_${n}`
     this.#aliases.push(alias)
     return quote(alias)
+  }
+
+  /** Plans a part of a condition. Conditions may come from a request, so one can't be allowed to overflow the stack. */
+  deeper<A>(plan: () => A): A {
+    if (++this.#depth > deepest) this.refuse(`its conditions are nested more than ${deepest} deep`)
+    const planned = plan()
+    this.#depth--
+    return planned
   }
 
   /** Stops planning with an `InvalidQuery`. */

@@ -7,7 +7,7 @@ import type { Definition, Field } from "../table/Definition.js"
 import { formatArray } from "../values/bind.js"
 import { operandText, typedArray } from "./binding.js"
 import { type Draft, originOf } from "./Draft.js"
-import { isPlainObject, noParams, type Params } from "./params.js"
+import { bypassOf, isPlainObject, noParams, type Params } from "./params.js"
 import { aliased, scopeOf } from "./Scope.js"
 import { loadsOf, type Selection } from "./selection.js"
 
@@ -78,6 +78,7 @@ const asksForWholeRows = (params: Params): boolean =>
 export const planWholeRows = (draft: Draft, params: Params, above: ReadonlyArray<Link>): WholeRows | undefined => {
   const { table, setting } = draft
   if (!asksForWholeRows(params)) return undefined
+  bypassOf(draft, params.cache)
   const use = { name: draft.nameOf(table), tenant: setting.tenantOf(table) }
   if (table.managed.tenantId && use.tenant === undefined) return undefined
   if (params === noParams && !autoloads(linksOf(setting.graph, table))) return { use, selection: alone }

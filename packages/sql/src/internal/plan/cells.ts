@@ -45,8 +45,9 @@ const cellsOf = (draft: Draft, given: unknown, index: number | undefined, absent
   for (const name of Object.keys(values)) writableField(draft.table, name, index)
   const cells = new Map<Field, Cell>()
   for (const field of draft.table.fields) {
-    const value = field.writable && values[field.name] === undefined ? absent(field) : values[field.name]
-    if (field.writable && value !== undefined) cells.set(field, cellOf(draft.table, field, value, index))
+    if (!field.writable) continue
+    const value = values[field.name] === undefined ? absent(field) : values[field.name]
+    if (value !== undefined) cells.set(field, cellOf(draft.table, field, value, index))
   }
   return cells
 }

@@ -2,6 +2,7 @@
  * Reads for many keys in one statement. Each row ends with the position of its key, so that PostgreSQL's equality
  * pairs them, and not JavaScript's: `citext`, `uuid` and `numeric` all have several spellings of one value.
  */
+import * as Predicate from "effect/Predicate"
 import type { Read } from "../caching/SourceCache.js"
 import type { TextRow } from "../execution/Executor.js"
 import { isToMany, type Link } from "../relations/graph.js"
@@ -20,9 +21,13 @@ import { targetConditions } from "./where.js"
 /** The text of a key that is given as an object of its fields, or as the value of its one field. */
 export const keyText = (draft: Draft, { name, key }: Definition, given: unknown): TextRow => {
   if (key.length === 0) draft.refuse(`"${name}" has no key`)
-  if (isPlainObject(given)) return key.map((field) => operandText(draft, field, given[field.name]))
-  if (key.length > 1) draft.refuse(`a key of "${name}" is an object of ${key.map((field) => field.name).join(" and ")}`)
-  return [operandText(draft, key[0]!, given)]
+  const isBare = key.length === 1 && !isPlainObject(given)
+  return key.map((field) => {
+    const value = isBare ? given : Predicate.isRecord(given) ? given[field.name] : undefined
+    return value === undefined
+      ? draft.refuse(`a key of "${name}" lacks "${field.name}"`)
+      : operandText(draft, field, value)
+  })
 }
 
 /** The text of each of a list of keys. */

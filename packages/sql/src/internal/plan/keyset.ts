@@ -18,18 +18,22 @@ export interface PagePlan extends RowsPlan {
   readonly cursorAfter: (row: TextRow) => string
 }
 
-/** The order's fingerprint, then the sort keys as PostgreSQL wrote them, so that no digit is lost on the way. */
+/** A checksum, then the sort keys as PostgreSQL wrote them, so that no digit is lost on the way. */
 const Cursor = Schema.compose(
   Schema.StringFromBase64Url,
   Schema.parseJson(Schema.Tuple([Schema.String], Schema.NullOr(Schema.String))),
 )
 
-const fingerprint = (sorts: ReadonlyArray<Sort>): string =>
-  createHash("sha256").update(orderClause(sorts).replace(/\$\d+/g, "$")).digest("base64url").slice(0, 8)
+/** Catches a cursor that is damaged, or is from another order. It is no secret: a cursor grants nothing. */
+const checksum = (sorts: ReadonlyArray<Sort>, keys: TextRow): string =>
+  createHash("sha256")
+    .update(JSON.stringify([orderClause(sorts).replace(/\$\d+/g, "$"), keys]))
+    .digest("base64url")
+    .slice(0, 8)
 
 const keysIn = (draft: Draft, cursor: unknown, sorts: ReadonlyArray<Sort>): TextRow => {
-  const [order, ...keys] = Option.getOrElse(Schema.decodeUnknownOption(Cursor)(cursor), () => [])
-  if (order === fingerprint(sorts) && keys.length === sorts.length) return keys
+  const [sum, ...keys] = Option.getOrElse(Schema.decodeUnknownOption(Cursor)(cursor), () => [])
+  if (sum === checksum(sorts, keys) && keys.length === sorts.length) return keys
   throw new InvalidCursor({ table: draft.table.name })
 }
 
@@ -71,6 +75,9 @@ export const planPage = (draft: Draft, params: Params): PagePlan => {
     read: readOf(draft, text, params),
     selection,
     limit,
-    cursorAfter: (row) => Schema.encodeSync(Cursor)([fingerprint(sorts), ...row.slice(selection.outputs.length)]),
+    cursorAfter: (row) => {
+      const keys = row.slice(selection.outputs.length)
+      return Schema.encodeSync(Cursor)([checksum(sorts, keys), ...keys])
+    },
   }
 }

@@ -104,23 +104,25 @@ const operators: ReadonlyMap<string, Operator> = new Map(
   }),
 )
 
+const operatorCondition = (subject: Subject, name: string, operand: unknown): Condition => {
+  const { draft, column } = subject
+  const [connective, operator] = [connectives.get(name), operators.get(name)]
+  if (!connective && !operator) {
+    const hint = column.codec.kind === "json" ? ". Compare JSON through _eq_" : ""
+    draft.refuse(`${show(name)}, under ${show(column.name)}, is not an operator${hint}`)
+  }
+  if (operand === skip) return undefined
+  if (operand === undefined) {
+    draft.refuse(`the ${name} of ${show(column.name)} is undefined. Use Where.skip to drop a condition`)
+  }
+  if (!connective) return operator!(subject, operand)
+  if (isPlainObject(operand)) return connective(eachOperator(subject, operand))
+  const items = listOf(draft, `the ${name} of ${show(column.name)}`, operand)
+  return connective(Array.from(items, (item) => columnCondition(subject, item)))
+}
+
 const eachOperator = (subject: Subject, object: Params): Array<Condition> =>
-  Object.entries(object).map(([name, operand]) => {
-    const { draft, column } = subject
-    const [connective, operator] = [connectives.get(name), operators.get(name)]
-    if (!connective && !operator) {
-      const hint = column.codec.kind === "json" ? ". Compare JSON through _eq_" : ""
-      draft.refuse(`${show(name)}, under ${show(column.name)}, is not an operator${hint}`)
-    }
-    if (operand === skip) return undefined
-    if (operand === undefined) {
-      draft.refuse(`the ${name} of ${show(column.name)} is undefined. Use Where.skip to drop a condition`)
-    }
-    if (!connective) return operator!(subject, operand)
-    if (isPlainObject(operand)) return connective(eachOperator(subject, operand))
-    const items = listOf(draft, `the ${name} of ${show(column.name)}`, operand)
-    return connective(Array.from(items, (item) => columnCondition(subject, item)))
-  })
+  subject.draft.deeper(() => Object.entries(object).map(([name, operand]) => operatorCondition(subject, name, operand)))
 
 /** The condition that stands under a column's name. */
 export const columnCondition = (subject: Subject, condition: unknown): Condition => {

@@ -1,4 +1,5 @@
 /** Checks on the outward shape of parameters, which may have come from JavaScript or from a cast. */
+import type { Bypass } from "../../ModelCache.js"
 import type { Draft } from "./Draft.js"
 
 /** A call's parameters, before they are checked. */
@@ -49,6 +50,10 @@ export const choiceOf = <const Choice>(
 ): Choice =>
   choices.find((choice) => choice === value) ??
   draft.refuse(`${what} must be ${choices.map(show).join(" or ")}, not ${show(value)}`)
+
+/** Checks the `cache` of a read. */
+export const bypassOf = (draft: Draft, cache: unknown): Bypass | undefined =>
+  cache === undefined || cache === false ? cache : paramsOf(draft, "cache", cache, ["entity", "query"])
 
 /** The parameters that every read takes. */
 export const optionKeys: ReadonlyArray<string> = ["deleted", "cache", "reads"]

@@ -1,8 +1,7 @@
-import type * as ModelCache from "../../ModelCache.js"
 import type { Read, TableUse } from "../caching/SourceCache.js"
 import { definitionOf, hasDefinition, quote } from "../table/Definition.js"
 import type { Draft } from "./Draft.js"
-import { listOf, type Params } from "./params.js"
+import { bypassOf, listOf, type Params } from "./params.js"
 
 const namedTable = (draft: Draft, table: unknown): TableUse => {
   if (typeof table === "string") return { name: table.split(".").map(quote).join("."), tenant: undefined }
@@ -18,6 +17,6 @@ export const readOf = (draft: Draft, text: string, { lock, reads, cache }: Param
   return {
     statement: draft.statement(text, lock === undefined ? "read" : "fresh"),
     tables: cacheable ? [...draft.tables, ...named] : undefined,
-    bypass: cache as ModelCache.Bypass | undefined,
+    bypass: bypassOf(draft, cache),
   }
 }

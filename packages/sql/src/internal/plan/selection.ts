@@ -1,6 +1,6 @@
 import type { Link } from "../relations/graph.js"
 import type { Field } from "../table/Definition.js"
-import type { Draft } from "./Draft.js"
+import { deepest, type Draft } from "./Draft.js"
 import { isPlainObject, listOf, type Params, show } from "./params.js"
 import { type Expression, expressionOf, resolve, resolveLink, type Scope } from "./Scope.js"
 
@@ -31,6 +31,7 @@ export const loadsOf = (
   above: ReadonlyArray<Link>,
 ): ReadonlyArray<Load> => {
   if (!isPlainObject(include)) return draft.refuse("include takes an object of relations")
+  if (above.length > deepest) draft.refuse(`its relations nest more than ${deepest} deep. Do the rows form a cycle?`)
   for (const name of Object.keys(include)) resolveLink(draft, scope, name)
   const { tenantId } = scope.root.table.managed
   return [...scope.links.values()].flatMap((link) => {

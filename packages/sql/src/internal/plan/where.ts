@@ -68,7 +68,7 @@ const keyCondition = (draft: Draft, scope: Scope, key: string, value: unknown): 
 }
 
 const eachKey = (draft: Draft, scope: Scope, where: Params): Array<Condition> =>
-  Object.entries(where).map(([key, value]) => keyCondition(draft, scope, key, value))
+  draft.deeper(() => Object.entries(where).map(([key, value]) => keyCondition(draft, scope, key, value)))
 
 const keyListSql = (draft: Draft, { root }: Scope, { fields, keys }: KeyList): string => {
   const { from, values } = bindRows(draft, root, fields, keys)

@@ -4,7 +4,7 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { ValueError } from "../values/ValueError.js"
 import { formOf } from "./forms.js"
-import { elementKindOf, isNullable, type Kind, kindOf } from "./shape.js"
+import { elementKindOf, isNullable, type Kind, kindOf, withoutChecks } from "./shape.js"
 
 /** Carries one field's values to and from their text form. Its functions throw a `ValueError` for what won't fit. */
 export interface Codec {
@@ -48,16 +48,16 @@ export const makeCodec = (declared: Schema.Schema.AnyNoContext, json = false): C
   const form = formOf(kind, elementKindOf(encoded))
   const decode = orThrow(ParseResult.decodeUnknownEither(schema))
   const encode = orThrow(ParseResult.encodeUnknownEither(schema))
+  const encodeUnchecked = orThrow(ParseResult.encodeUnknownEither(Schema.make(withoutChecks(schema.ast))))
   // A column's type already vouches for a plain scalar, so reading one runs no schema.
   const plain = kind !== "json" && kind !== "list" && AST.typeAST(schema.ast) === schema.ast
 
   const format = (value: unknown) => (value === null && (nullable || kind !== "json") ? null : form.format(value))
-  const write = (value: unknown) => format(encode(value))
   return {
     kind,
     typeKind,
     nullable,
-    write,
+    write: (value) => format(encode(value)),
     read: (text, oid) => {
       if (text !== null) return plain ? form.parse(text, oid) : decode(form.parse(text, oid))
       if (!nullable && kind !== "json") throw new ValueError("it is null. Declare it with Schema.NullOr")
@@ -65,8 +65,11 @@ export const makeCodec = (declared: Schema.Schema.AnyNoContext, json = false): C
     },
     operand: (value) => {
       if (value === null) return null
-      if (!plain) return write(value)
+      if (!plain) return format(encodeUnchecked(value))
       if (!form.accepts(value)) throw new ValueError(`it is not of the field's type, ${kind}`)
+      if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER && !Schema.is(schema)(value)) {
+        throw new ValueError("it is too large for a JavaScript number to be exact, and may have been rounded")
+      }
       return form.format(value)
     },
   }

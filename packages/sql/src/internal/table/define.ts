@@ -46,7 +46,10 @@ export const define = (name: string, declared: Readonly<Record<string, Declared>
     throw new TypeError(`The table "${name}" ${reason}.`)
   }
   const makeField = (field: string, declaration: Declared, isManaged: boolean): Field => {
-    if (/\.|^_.*_$/.test(field)) refuse(`can't have a field "${field}". Rename it, and name its column in "columns"`)
+    // These would read as a joined column, as an operator, or as a property that every object has.
+    if (/\.|^_.*_$/.test(field) || field in Object.prototype) {
+      refuse(`can't have a field "${field}". Rename it, and name its column in "columns"`)
+    }
     const { schema, fallback } = unwrap(declaration)
     const column = options.columns?.[field] ?? (options.naming ?? columnName)(field)
     const codec = makeCodec(schema, options.json?.includes(field))

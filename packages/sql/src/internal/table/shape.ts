@@ -68,5 +68,13 @@ export const elementKindOf = (ast: AST.AST, depth = 0): Kind => {
   return agreed(elements.map(({ type }) => elementKindOf(type, depth + 1)))
 }
 
+/** A scalar's schema without its checks, on either side of a transformation. */
+export const withoutChecks = (ast: AST.AST): AST.AST => {
+  if (AST.isRefinement(ast)) return withoutChecks(ast.from)
+  if (AST.isUnion(ast)) return AST.Union.make(ast.types.map(withoutChecks))
+  if (!AST.isTransformation(ast)) return ast
+  return new AST.Transformation(withoutChecks(ast.from), withoutChecks(ast.to), ast.transformation)
+}
+
 /** Whether `null` is one of a schema's alternatives. */
 export const isNullable = (ast: AST.AST): boolean => membersOf(ast).some(isNull)
