@@ -42,7 +42,12 @@ export interface Options<D extends Datasource.Any | undefined = undefined> exten
 /** The options of `run`. */
 export interface RunOptions<D extends Datasource.Any | undefined = undefined> extends Options<D>, options.RunOptions {}
 
-/** Runs an Effect in a transaction. Success commits; a failure, a defect or an interruption rolls back. */
+/**
+ * Runs an Effect in a transaction. Success commits; a failure, a defect or an interruption rolls back.
+ *
+ * In a pipe, call it even with no options: `Transaction.run()`. `Effect.fn` would otherwise hand it the function's own
+ * argument as its options, so the bare form doesn't compile.
+ */
 export const run: {
   <A, E, R, D extends Datasource.Any | undefined = undefined>(
     self: Effect.Effect<A, E, R>,

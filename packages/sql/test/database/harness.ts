@@ -52,10 +52,15 @@ export const outsideOf = Effect.fnUntraced(function* (url: string) {
 /** A new database with a table `notes`. */
 export const freshNotes = Effect.flatMap(freshDatabase, outsideOf)
 
+/** A resource that is made on first use, and shared by the rest of the test file. Call it at the top level. */
+export const perFile = <A>(resource: Effect.Effect<A, never, Scope.Scope>): Effect.Effect<A> => {
+  const scope = Effect.runSync(Scope.make())
+  afterAll(() => Effect.runPromise(Scope.close(scope, Exit.void)))
+  return Effect.runSync(Effect.cached(Scope.extend(resource, scope)))
+}
+
 // A file's tests run one at a time, and emptying a database is much quicker than making one.
-const fileScope = Effect.runSync(Scope.make())
-const fileDatabase = Effect.runSync(Effect.cached(Scope.extend(freshDatabase, fileScope)))
-afterAll(() => Effect.runPromise(Scope.close(fileScope, Exit.void)))
+const fileDatabase = perFile(freshDatabase)
 
 /** The test file's own database, with nothing in it but an empty table `notes`. */
 export const emptyNotes = fileDatabase.pipe(
@@ -82,18 +87,16 @@ export const proxiedApp = Effect.fnUntraced(function* (settings: Database.Settin
   return { ...outside, ...(yield* start({ url: patiently(proxy.url), ...settings })), proxy }
 })
 
+type Step = Effect.Effect<unknown, unknown, Database.Database | SqlClient | Scope.Scope>
+
 /** Runs a test's body with the services of a fresh app, and checks that it gave every connection back. */
 export const withApp =
-  <Y extends Effect.Effect<unknown, unknown, unknown>>(
-    body: (app: App) => Generator<Utils.YieldWrap<Y>, unknown, never>,
-    settings?: Database.Settings,
-  ) =>
-  (): Effect.Effect<void, unknown> =>
+  (body: (app: App) => Generator<Utils.YieldWrap<Step>, void, never>, settings?: Database.Settings) => () =>
     Effect.gen(function* () {
       const app = yield* freshApp(settings)
       yield* app.run(Effect.scoped(Effect.gen(() => body(app))))
       yield* eventually(app.busy, (count) => count === 0)
-    }).pipe(Effect.scoped) as Effect.Effect<void, unknown>
+    }).pipe(Effect.scoped)
 
 const isSqlError = (error: unknown): error is SqlError => Predicate.isTagged(error, "SqlError")
 
