@@ -1,9 +1,9 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as ErrorStatus from "@varve/core/ErrorStatus"
-import * as Transaction from "@varve/sql/Transaction"
-import { Effect } from "effect"
+import { type Database, Model, Table, Transaction } from "@varve/sql"
+import { Effect, Schema } from "effect"
 import { inspect } from "node:util"
-import { type App, errorOf, withApp } from "./harness.js"
+import { type App, bare, errorOf, withApp } from "./harness.js"
 
 const schema = `
   create table teams (id int primary key, name varchar(8));
@@ -84,6 +84,29 @@ describe("a value that PostgreSQL can't store", () => {
         const error = yield* errorOf(write)
         expect(error).toMatchObject({ _tag: "UnstorableValue", reason: expect.stringContaining(reason) })
         expect(inspect(error)).not.toMatch(/secret|1099511627776/)
+      }
+    }),
+  )
+})
+
+describe("a model's value that is too large for its column", () => {
+  const fields = { shortName: Schema.String, code: Schema.String, price: Schema.Number, stock: Schema.Int }
+  const Items = Model.make(Table.make("items", fields, bare))
+  const item = { shortName: "😀😀😀😀", code: "abcd", price: 99.99, stock: 1 }
+
+  it.effect(
+    "is named by its field, in a bulk write and an update too",
+    withApp(function* ({ sql }) {
+      yield* sql`create table items (id serial, short_name varchar(4), code varchar(4), price numeric(4, 2), stock int)`
+      yield* Items.insert(item)
+      const writes: ReadonlyArray<[Effect.Effect<unknown, Model.WriteError, Database.Database>, string]> = [
+        [Items.insert({ ...item, code: "abcde" }), "code"],
+        [Items.insertBulk([item, { ...item, shortName: "abcde" }]), "shortName"],
+        [Items.update({ id: 1 }, { price: 100 }), "price"],
+        [Items.update({ id: 1 }, { stock: 2 ** 40 }), "stock"],
+      ]
+      for (const [write, field] of writes) {
+        expect(yield* errorOf(write)).toMatchObject({ _tag: "UnstorableValue", table: "items", fields: [field] })
       }
     }),
   )

@@ -2,11 +2,10 @@ import { SqlClient } from "@effect/sql/SqlClient"
 import * as PgClient from "@effect/sql-pg/PgClient"
 import { describe, expect, it } from "@effect/vitest"
 import * as Cache from "@varve/cache/Cache"
-import * as Datasource from "@varve/sql/Datasource"
-import * as Transaction from "@varve/sql/Transaction"
+import { Datasource, Model, Table, Transaction } from "@varve/sql"
 import { eventually } from "@varve/test-support/eventually"
-import { Chunk, ConfigProvider, Context, Effect, Layer, Redacted, Stream } from "effect"
-import { errorOf, freshNotes, withApp } from "./harness.js"
+import { Chunk, ConfigProvider, Context, Effect, Layer, Redacted, Schema, Stream } from "effect"
+import { bare, errorOf, freshNotes, withApp } from "./harness.js"
 
 const Reports = Datasource.make("reports")
 
@@ -32,6 +31,23 @@ describe("a named datasource", () => {
       ])
       yield* work.pipe(Datasource.use(Reports), reports.provide)
       expect([yield* notes, yield* reports.notes]).toEqual([["main"], ["report", "hook"]])
+    }),
+  )
+
+  it.effect(
+    "takes the models that name it or are pointed at it, and they join only its transactions",
+    withApp(function* ({ notes }) {
+      const reports = yield* second
+      const Note = Table.make("notes", { text: Schema.String }, bare)
+      const [Notes, ReportNotes] = [Model.make(Note), Model.make(Note, { datasource: Reports })]
+      const both = (text: string) => failing(Effect.all([Notes.insert({ text }), ReportNotes.insert({ text })]))
+      const work = Effect.all([
+        Datasource.use(Notes.insert({ text: "pointed" }), Reports),
+        Effect.flip(Transaction.run(both("a"))),
+        Effect.flip(Transaction.run(both("b"), { datasource: Reports })),
+      ])
+      yield* reports.provide(work)
+      expect([yield* notes, yield* reports.notes]).toEqual([["b"], ["pointed", "a"]])
     }),
   )
 

@@ -31,6 +31,9 @@ export const start = Effect.fnUntraced(function* (
   return { run, sql, log, status, busy, note }
 })
 
+/** The options of a table with no managed column but its id. */
+export const bare = { tenantId: false, deleted: false, createdAt: false, updatedAt: false } as const
+
 /** A database seen from outside the app. It has a table `notes`. */
 export const outsideOf = Effect.fnUntraced(function* (url: string) {
   yield* query(url, "create table notes (id serial primary key, text text not null unique)")

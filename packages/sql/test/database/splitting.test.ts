@@ -6,8 +6,8 @@ import { query } from "@varve/test-support/postgres"
 import { startProxy } from "@varve/test-support/proxy"
 import { Effect, Schema, Stream } from "effect"
 import { cluster, get, named, pauseReplay, post, startNode } from "./cluster.js"
+import { bare } from "./harness.js"
 
-const bare = { tenantId: false, deleted: false, createdAt: false, updatedAt: false } as const
 const Servers = Model.make(Table.make("server", { name: Schema.String }, bare))
 const Notes = Model.make(Table.make("notes", { text: Schema.String }, bare))
 
