@@ -1,0 +1,13 @@
+import { Schema } from "effect"
+import { Profile } from "../profiles/schemas.js"
+import { filledText } from "../text.js"
+import { Comment } from "./tables.js"
+
+/** What writing a comment takes. */
+export class NewComment extends Schema.Class<NewComment>("NewComment")({ body: filledText(100_000) }) {}
+
+/** A comment, as its reader sees it. */
+export const FullComment = Schema.Struct({
+  ...Comment.Row.pick("id", "body", "createdAt", "updatedAt").fields,
+  author: Profile,
+}).annotations({ identifier: "Comment" })

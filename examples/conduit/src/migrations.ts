@@ -1,0 +1,12 @@
+import { Migration } from "@varve/sql"
+import { articleMigrations } from "./articles/migrations.js"
+import { commentMigrations } from "./comments/migrations.js"
+import { profileMigrations } from "./profiles/migrations.js"
+import { seed } from "./seed.js"
+import { tagMigrations } from "./tags/migrations.js"
+import { userMigrations } from "./users/migrations.js"
+
+const features = [userMigrations, profileMigrations, articleMigrations, tagMigrations, commentMigrations]
+
+/** Every feature's migrations, and the sample data, which is loaded once and never in production. */
+export const migrations = [...features, Migration.module("samples", [], { dependsOn: features, test: seed })]

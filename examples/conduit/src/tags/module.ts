@@ -1,0 +1,5 @@
+import { Module } from "@varve/core"
+import { Tags } from "./Tags.js"
+
+/** Tags. */
+export const TagsModule = Module.make("tags", { services: [Tags], exports: [Tags] })

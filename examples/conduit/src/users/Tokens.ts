@@ -1,0 +1,38 @@
+import { Mode } from "@varve/core"
+import { Config, DateTime, Effect, Redacted } from "effect"
+import { jwtVerify, SignJWT } from "jose"
+import { createSecretKey } from "node:crypto"
+import { Unauthorized } from "../errors.js"
+
+const secret = Effect.flatMap(Mode.config, (mode) => {
+  const configured = Config.nonEmptyString("JWT_SECRET")
+  return Config.redacted(mode === "prod" ? configured : Config.withDefault(configured, "for development only"))
+})
+
+/** Issues and checks the tokens that say who a caller is. */
+export class Tokens extends Effect.Service<Tokens>()("conduit/Tokens", {
+  effect: Effect.gen(function* () {
+    const key = createSecretKey(Redacted.value(yield* secret), "utf8")
+
+    const issue = Effect.fnUntraced(function* (userId: number) {
+      const expiry = DateTime.toDate(DateTime.add(yield* DateTime.now, { days: 30 }))
+      const token = new SignJWT({ sub: String(userId) }).setProtectedHeader({ alg: "HS256" }).setExpirationTime(expiry)
+      return yield* Effect.promise(() => token.sign(key))
+    })
+
+    const userIdOf = Effect.fnUntraced(function* (token: string) {
+      const currentDate = yield* DateTime.nowAsDate
+      const { payload } = yield* Effect.tryPromise({
+        try: () => jwtVerify(token, key, { algorithms: ["HS256"], currentDate }),
+        catch: () => invalidToken(),
+      })
+      const userId = Number(payload.sub)
+      return Number.isSafeInteger(userId) ? userId : yield* invalidToken()
+    })
+
+    return { issue, userIdOf }
+  }),
+}) {}
+
+/** The answer to a token that is forged, has expired, or names nobody. */
+export const invalidToken = (): Unauthorized => new Unauthorized({ field: "token", message: "is invalid or expired" })
