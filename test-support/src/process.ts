@@ -1,7 +1,6 @@
 import { Effect, type Scope } from "effect"
 import { spawn, type SpawnOptions } from "node:child_process"
-import { createRequire } from "node:module"
-import { fileURLToPath, pathToFileURL } from "node:url"
+import { bundle } from "./bundle.js"
 import { eventually } from "./eventually.js"
 
 /** A child process. It is killed when its scope closes. */
@@ -64,14 +63,11 @@ export const startProgram = (file: string, options: Options = {}): Effect.Effect
     (child) => Effect.andThen(child.kill("SIGKILL"), child.exited),
   )
 
-const tsx = pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href
-
 /** Runs a TypeScript file in a Node process of its own, on the packages' source. */
 export const startScript = (script: URL, options: Options = {}): Effect.Effect<Child, never, Scope.Scope> =>
-  startProgram(process.execPath, {
-    ...options,
-    args: ["--conditions=varve-source", "--import", tsx, fileURLToPath(script), ...(options.args ?? [])],
-  })
+  Effect.flatMap(bundle(script), (file) =>
+    startProgram(process.execPath, { ...options, args: [file, ...(options.args ?? [])] }),
+  )
 
 /** Runs a TypeScript file to its end. */
 export const runScript = (
