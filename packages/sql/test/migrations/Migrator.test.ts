@@ -65,6 +65,16 @@ describe("running", () => {
     }),
   )
 
+  it.scoped("limits waits for locks, and leaves the pool's connections as they were", () =>
+    Effect.gen(function* () {
+      const app = yield* freshApp({ pool: { max: 1 } })
+      const noteLimits = Migration.sql("insert into notes (text) select current_setting('lock_timeout')")
+      const module = Migration.module("notes", [{ version: 1, update: [createNotes, noteLimits], init: noteLimits }])
+      yield* app.run(Effect.zipRight(Migrator.run([module]), noteLimits))
+      expect(yield* app.column(notes)).toEqual(["5s", "5s", "0"])
+    }),
+  )
+
   it.scoped("never loads test data in production", () =>
     Effect.gen(function* () {
       const app = yield* freshApp()

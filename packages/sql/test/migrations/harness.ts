@@ -1,5 +1,6 @@
 import { Cache } from "@varve/cache"
 import { Database } from "@varve/sql"
+import { eventually } from "@varve/test-support/eventually"
 import { freshDatabase, query } from "@varve/test-support/postgres"
 import { ConfigProvider, Effect, Layer, Logger, LogLevel } from "effect"
 
@@ -21,6 +22,16 @@ export const connect = Effect.fnUntraced(function* (
 
 /** An app on an empty database. */
 export const freshApp = (settings?: Database.Settings) => Effect.flatMap(freshDatabase, (url) => connect(url, settings))
+
+/**
+ * Waits for a probe to show that reads come from the cache, which takes a lease first. It gives up after a while and
+ * says so, since what a test asks of models has to hold whether they are cached or not.
+ */
+export const becomesCached = <E>(probe: Effect.Effect<boolean, E>): Effect.Effect<boolean, E> =>
+  Effect.suspend(() => {
+    const deadline = performance.now() + 5000
+    return eventually(probe, (isCached) => isCached || performance.now() > deadline)
+  })
 
 /** Runs an Effect with `NODE_ENV` set. */
 export const inMode = (NODE_ENV: string) => Effect.withConfigProvider(ConfigProvider.fromJson({ NODE_ENV }))

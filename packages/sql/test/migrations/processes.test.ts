@@ -5,6 +5,7 @@ import { startScript } from "@varve/test-support/process"
 import { Effect } from "effect"
 import pg from "pg"
 
+/** A copy loads its code and then waits to be sent a URL, so that several can be set off at one moment. */
 const startCopy = (env: Record<string, string> = {}) =>
   Effect.tap(startScript(new URL("fixtures/copy.ts", import.meta.url), { env }), (copy) => copy.waitFor(/ready/))
 
@@ -28,7 +29,7 @@ it.scopedLive(
   "five processes that start together on an empty database apply each version once, twenty times over",
   () =>
     Effect.gen(function* () {
-      const copies = yield* Effect.replicateEffect(startCopy(), 5, { concurrency: 5 })
+      const copies = yield* Effect.replicateEffect(startCopy(), 5)
       for (let round = 1; round <= 20; round++) {
         yield* Effect.gen(function* () {
           const url = yield* freshDatabase
@@ -50,10 +51,12 @@ it.scopedLive(
   () =>
     Effect.gen(function* () {
       const url = yield* freshDatabase
-      const [inUpdate, inIndex, inInit, last] = yield* Effect.all(
-        [startCopy({ STALL_IN: "users 2" }), startCopy(), startCopy({ STALL_IN: "posts 2 init" }), startCopy()],
-        { concurrency: 4 },
-      )
+      const [inUpdate, inIndex, inInit, last] = yield* Effect.all([
+        startCopy({ STALL_IN: "users 2" }),
+        startCopy(),
+        startCopy({ STALL_IN: "posts 2 init" }),
+        startCopy(),
+      ])
       const busyWith = (statement: string) =>
         eventually(
           query(

@@ -1,3 +1,4 @@
+import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
 import type { DatabaseError } from "../../DatabaseError.js"
@@ -28,25 +29,27 @@ const columnsQuery = `
 
 const decodeColumns = Schema.decodeSync(Schema.parseJson(Schema.Array(RealColumn)))
 
-const driftOn = (source: Source, definitions: ReadonlyArray<Definition>) => {
+const driftOn = (source: Source, all: ReadonlyArray<Definition>) => {
+  const definitions = all.filter(({ datasource = source.name }) => datasource === source.name)
+  if (definitions.length === 0) return Effect.succeed([])
   const names = JSON.stringify(definitions.map((definition) => qualifiedName(definition)))
-  return Effect.map(source.execute({ text: columnsQuery, values: [names], access: "fresh" }), ({ rows }) =>
-    definitions.flatMap((definition, index) => {
+  return Effect.map(source.execute({ text: columnsQuery, values: [names], access: "fresh" }), ({ rows }) => {
+    const differences = definitions.flatMap((definition, index) => {
       const columns = rows[index]?.[0]
       return compare(source.name, definition, columns ? decodeColumns(columns) : undefined)
-    }),
-  )
+    })
+    // Several models may be of one table.
+    return Arr.dedupeWith(differences, (a, b) => a.message === b.message)
+  })
 }
 
 /** Compares the modules' models with the real columns, in one statement per datasource. */
 export const findDrift = ({ history, targets }: Job): Effect.Effect<ReadonlyArray<Difference>, DatabaseError> => {
-  const definitions = [...new Set(history.modules.flatMap(({ models }) => models.map(definitionOf)))].filter(
-    ({ computedName }) => computedName === undefined,
+  const definitions = history.modules
+    .flatMap(({ models }) => models.map(definitionOf))
+    .filter(({ computedName }) => computedName === undefined)
+  return Effect.map(
+    Effect.forEach(targets, ({ source }) => driftOn(source, definitions)),
+    (lists) => lists.flat(),
   )
-  return definitions.length === 0
-    ? Effect.succeed([])
-    : Effect.map(
-        Effect.forEach(targets, ({ source }) => driftOn(source, definitions)),
-        (lists) => lists.flat(),
-      )
 }

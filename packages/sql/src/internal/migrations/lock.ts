@@ -10,13 +10,17 @@ import type { Reserved, Source } from "../datasource/Source.js"
 /** "varvemig" in ASCII. Every release must use this key, or two of them could migrate at once. */
 const lockKey = 0x76617276656d6967n
 
+/** SQL that has the server end a statement whose process is gone. A server on Windows can't, and refuses the setting. */
+export const watchClient = (scope: "local" | "session"): string =>
+  `do 'begin set ${scope} client_connection_check_interval = 1000; exception when invalid_parameter_value then null; end'`
+
 /** The server has to notice a killed process even in the middle of a statement, and must not end a quiet one. */
 const sessionSettings = `
   set statement_timeout = 0;
   set lock_timeout = 0;
   set idle_session_timeout = 0;
   set idle_in_transaction_session_timeout = 0;
-  do 'begin set client_connection_check_interval = 1000; exception when invalid_parameter_value then null; end'`
+  ${watchClient("session")}`
 
 /**
  * Takes a datasource's migration lock until the scope closes, and gives the one connection that holds it. What runs

@@ -13,6 +13,7 @@ import type { Source } from "../datasource/Source.js"
 import { run as transaction } from "../transaction/run.js"
 import type { Task } from "./history.js"
 import { claimInit, claimTenant, claimUpdate } from "./ledger.js"
+import { watchClient } from "./lock.js"
 
 /** Where tasks run. */
 export interface Place {
@@ -28,8 +29,14 @@ export interface Place {
 const atomically = <A, E, R>({ source }: Place, effect: Effect.Effect<A, E, R>) =>
   transaction(source, { isolation: "READ_COMMITTED" }, effect)
 
-const limitLocks = ({ source, lockTimeout }: Place, scope: "local" | "session") =>
-  lockTimeout === undefined ? Effect.void : source.execute(command(`set ${scope} lock_timeout = ${lockTimeout}`))
+/**
+ * A statement must not outlive its process, since the next start waits for the record that its transaction has claimed.
+ * A tenant that is created while the app serves keeps the connection's own settings.
+ */
+const configure = ({ source, lockTimeout }: Place, scope: "local" | "session") =>
+  lockTimeout === undefined
+    ? Effect.void
+    : source.execute(command(`set ${scope} lock_timeout = ${lockTimeout}; ${watchClient(scope)}`))
 
 const isLockRefusal = (error: unknown): boolean =>
   Predicate.isTagged(error, "LockUnavailable") ||
@@ -68,7 +75,7 @@ const perform = <R>(
 /** Runs an update and records it. The caller has pinned it to the connection that holds the lock. */
 export const runUpdate = <R>(place: Place, task: Task<R>): Effect.Effect<void, MigrationFailed, Exclude<R, Scope>> => {
   const { source } = place
-  const steps = Effect.all([limitLocks(place, "session"), perform(task, source), claimUpdate(source, task)], {
+  const steps = Effect.all([configure(place, "session"), perform(task, source), claimUpdate(source, task)], {
     discard: true,
   })
   const update = task.transaction
@@ -86,7 +93,7 @@ export const runInit = <R>(
   atomically(
     place,
     Effect.whenEffect(
-      Effect.zipRight(limitLocks(place, "local"), perform(task, place.pointedAt, tenant)),
+      Effect.zipRight(configure(place, "local"), perform(task, place.pointedAt, tenant)),
       claimInit(place.source, task, tenant),
     ),
   ).pipe(Effect.asVoid, reported(place, task, tenant))

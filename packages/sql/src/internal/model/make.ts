@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import type * as Datasource from "../../Datasource.js"
 import type * as Model from "../../Model.js"
 import type * as Table from "../../Table.js"
 import type { Source } from "../datasource/Source.js"
@@ -73,7 +74,11 @@ const methodsOf = (table: Definition, graph: Graph, begin: Begin): Methods => {
 export const makeModel = <Public>(table: Table.Any, options: Model.Options<unknown, unknown>): Public => {
   const shared = definitionOf(table)
   const { name = shared.name, cache, relations = new Map(), datasource } = options
-  const definition: Definition = { ...shared, cached: { ...shared.cached, name, options: cache } }
+  const definition: Definition = {
+    ...shared,
+    datasource: (datasource as Datasource.Any | undefined)?.name,
+    cached: { ...shared.cached, name, options: cache },
+  }
   const begin = beginning(relations as Graph, datasource as Effect.Effect<Source> | undefined)
   const methods = methodsOf(definition, relations as Graph, begin)
   return { [DefinitionId]: definition, table, name, ...methods } as Public

@@ -38,6 +38,8 @@ export interface Definition {
   readonly byName: ReadonlyMap<string, Field>
   readonly key: ReadonlyArray<Field>
   readonly managed: { readonly [Name in ManagedName]?: Field }
+  /** The name of the datasource that a model is kept on, if it is. */
+  readonly datasource?: string | undefined
   /** How the cache knows it. A model has a copy of its table's definition, with its own name and options here. */
   readonly cached: CachedModel<Row, UnreadableValue>
 }
