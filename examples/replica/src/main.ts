@@ -1,41 +1,45 @@
-// Shows which server answers whom. Set DATABASE_URL to a PostgreSQL and REPLICA_URL to its streaming replica, then run:
-// npx tsx --conditions=varve-source examples/replica/src/main.ts
+// A service that reads from a replica, and still shows each user their own writes. Set DATABASE_URL to a PostgreSQL and
+// REPLICA_URL to its streaming replica, then run: npx tsx --conditions=varve-source examples/replica/src/main.ts
 import { NodeRuntime } from "@effect/platform-node"
-import { SqlClient } from "@effect/sql"
 import { Cache } from "@varve/cache"
-import { Actor, Intent } from "@varve/core"
+import { App, Controller, Middleware, Route, Server } from "@varve/http"
 import { Column, Database, Migration, Migrator, Model, Table } from "@varve/sql"
-import { Config, Console, Effect, Layer, Schema } from "effect"
+import { Config, Context, Effect, Layer, Schema } from "effect"
 
-const Comments = Model.make(Table.make("comments", { text: Schema.String }))
+const Comment = Table.make("comments", { text: Schema.NonEmptyString })
+const Comments = Model.make(Comment)
 
 const forum = Migration.module("forum", [
   { version: 1, update: Migration.createTable("comments", { text: Column.text() }) },
 ])
 
-const report = Effect.fnUntraced(function* (reader: string) {
-  const sql = yield* SqlClient.SqlClient
-  const [server] = yield* sql<{ replica: boolean }>`select pg_is_in_recovery() as replica`
-  yield* Console.log(`${reader} reads the ${server?.replica ? "replica" : "writer"}`)
-})
+class Visitor extends Context.Tag("Visitor")<Visitor, { readonly name: string | undefined }>() {}
 
-/** Over HTTP, a GET has this intent already, and the app's authentication middleware names the actor. */
-const browse = (user: string) => report(user).pipe(Intent.read, Actor.provide(user))
+// A real service checks a token here. What matters to the datasource is `actor`.
+const Identify = Middleware.provide(
+  Visitor,
+  { headers: { "x-user": Schema.optional(Schema.String) }, actor: ({ name }) => name },
+  ({ headers }) => Effect.succeed({ name: headers["x-user"] }),
+)
 
-const program = Effect.gen(function* () {
-  yield* report("A job")
-  yield* Comments.insert({ text: "Hello" }).pipe(Actor.provide("Ada"))
-  yield* Console.log("Ada writes")
-  yield* browse("Ada")
-  yield* browse("Bo")
-})
+const comments = Controller.make("/comments", [
+  Route.post("/", { body: Comment.Insert, status: 201 }, ({ body }) => Comments.insert(body)),
+  // The replica answers, unless this user has just written.
+  Route.get("/", {}, () => Comments.select({ orders: [["id", "desc"]], limit: 20 })),
+  // The writer answers, whoever asks.
+  Route.get("/count", { intent: "write" }, () => Effect.all({ count: Comments.count() })),
+]).pipe(Controller.use(Identify))
 
 const Split = Layer.unwrapEffect(
   Effect.map(Config.redacted("REPLICA_URL"), (replica) =>
-    Database.layerConfig({ reads: [replica], replicas: { maxLag: "30 seconds", readYourWrites: "1 minute" } }),
+    Database.layerConfig({ reads: [replica], replicas: { maxLag: "30 seconds", readYourWrites: "35 seconds" } }),
   ),
 )
 
-const Storage = Migrator.layer([forum]).pipe(Layer.provideMerge(Split), Layer.provide(Cache.layerConfig()))
-
-program.pipe(Effect.provide(Storage), NodeRuntime.runMain)
+Server.layerConfig(App.make([comments])).pipe(
+  Layer.provide(Migrator.layer([forum])),
+  Layer.provide(Split),
+  Layer.provide(Cache.layerConfig()),
+  Layer.launch,
+  NodeRuntime.runMain,
+)

@@ -1,10 +1,11 @@
 import { describe, expect, it } from "@effect/vitest"
+import * as Ambient from "@varve/core/Ambient"
 import * as Transaction from "@varve/sql/Transaction"
 import { eventually } from "@varve/test-support/eventually"
 import { startPostgres } from "@varve/test-support/postgres"
-import type { Link, Proxy } from "@varve/test-support/proxy"
+import { type Link, type Proxy, startProxy } from "@varve/test-support/proxy"
 import { Effect, Fiber, Stream } from "effect"
-import { type App, errorOf, outsideOf, proxiedApp, start, withApp } from "./harness.js"
+import { type App, emptyNotes, errorOf, outsideOf, proxiedApp, start, withApp } from "./harness.js"
 
 /** A transaction that writes a note, and the hooks of it that have run. */
 const hooked = ({ note }: Pick<App, "note">, last: Effect.Effect<unknown, unknown> = Effect.void) => {
@@ -17,6 +18,16 @@ const hooked = ({ note }: Pick<App, "note">, last: Effect.Effect<unknown, unknow
   ])
   return { ran, transaction: Transaction.run(Effect.as(body, "value")) }
 }
+
+/** Takes part in the current transaction as a cache does, and records what it is told. */
+const enlist = (told: Array<string>) =>
+  Effect.map(Ambient.current, ({ units }) =>
+    units[0]!.participants.set(told, {
+      absorb: () => {},
+      prepare: Effect.void,
+      settle: (outcome) => Effect.sync(() => void told.push(outcome)),
+    }),
+  )
 
 /** Breaks a link as COMMIT goes to the server, or as its answer comes back. */
 const atCommit = (proxy: Proxy, at: "toServer" | "toClient", fault: (link: Link) => void) =>
@@ -47,16 +58,41 @@ describe("a connection lost during COMMIT", () => {
     }),
   )
 
+  it.scoped("is settled by ending the server process, if that still waits for COMMIT", () =>
+    Effect.gen(function* () {
+      const { url, notes, activity } = yield* emptyNotes
+      const far = yield* startProxy(url)
+      const near = yield* startProxy(far.url)
+      const app = yield* start({ url: near.url })
+      const { ran, transaction } = hooked(app)
+      // The app sees its connection close, and the server sees nothing.
+      let nearLink: Link | undefined
+      yield* atCommit(near, "toServer", (link) => (nearLink = link))
+      yield* atCommit(far, "toServer", (link) => (link.freeze(), nearLink!.cut()))
+      yield* Effect.flip(app.run(transaction))
+      yield* eventually(activity("state = 'idle in transaction'"), (pids) => pids.length === 0)
+      expect(ran).not.toContain("onCommit")
+      expect(yield* notes).toEqual([])
+    }),
+  )
+
   it.scoped("is an unknown outcome, with no hook run, if PostgreSQL can't be asked", () =>
     Effect.gen(function* () {
       const app = yield* proxiedApp()
-      const { ran, transaction } = hooked(app)
+      const told: Array<string> = []
+      const { ran, transaction } = hooked(app, enlist(told))
       yield* atCommit(app.proxy, "toClient", () => Effect.runSync(app.proxy.cut))
       const error = yield* Effect.flip(app.run(transaction))
       expect(error).toMatchObject({ _tag: "CommitOutcomeUnknown" })
       expect([ran, yield* app.notes, yield* app.busy]).toEqual([[], ["a"], 0])
       const { transactionId } = error as { transactionId: string }
       expect(yield* app.column(`select pg_xact_status('${transactionId}')`)).toEqual(["committed"])
+
+      // A cache hears at once that the data may have changed, and again when that is settled.
+      expect(told).toEqual(["unknown"])
+      yield* app.proxy.heal
+      yield* eventually(Effect.sync(() => told.length > 1))
+      expect([told, ran]).toEqual([["unknown", "committed"], []])
     }),
   )
 })

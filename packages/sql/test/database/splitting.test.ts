@@ -71,6 +71,14 @@ describe("a read", () => {
       expect(yield* get(sql`select * from tickets`)).toMatchObject([{ name: "writer" }])
     }),
   )
+
+  it.scoped("moves to a writer when the replica has yet to replay its table", () =>
+    Effect.gen(function* () {
+      const { sql } = yield* startNode()
+      yield* Effect.andThen(pauseReplay, sql`create table fresh as select 1 as n`)
+      expect(yield* get(sql`select n from fresh`)).toEqual([{ n: 1 }])
+    }),
+  )
 })
 
 describe("a request that has written", () => {

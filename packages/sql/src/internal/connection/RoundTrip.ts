@@ -32,9 +32,15 @@ export class RoundTrip implements Submittable {
   }
 
   submit(): void {
-    this.#wire.stream.cork()
-    this.#write(this.#wire)
-    this.#wire.stream.uncork()
+    const { stream } = this.#wire
+    stream.cork()
+    try {
+      this.#write(this.#wire)
+      stream.uncork()
+    } catch (cause) {
+      // Half of a round trip would leave the connection waiting for ever.
+      stream.destroy(new Error("a statement could not be written to it", { cause }))
+    }
   }
 
   handleRowDescription({ fields }: Pick<Result, "fields">): void {

@@ -17,9 +17,9 @@ export interface Replicas {
 
 const isDown = (error: DatabaseError) => error._tag === "ConnectionFailed" || error._tag === "ConnectionLost"
 
-/** The read got in the way of replay, or called something that writes after all. */
+/** The read got in the way of replay, called something that writes after all, or needs a migration not yet replayed. */
 const needsWriter = (error: DatabaseError) =>
-  error._tag === "SerializationFailure" || (error._tag === "StatementFailed" && error.code === "25006")
+  error._tag === "SerializationFailure" || (error._tag === "StatementFailed" && /^(25006|3F000|42)/.test(error.code))
 
 /** Routes among several writers, and sends to replicas the reads that may go there. */
 export const splitting = (
