@@ -1,4 +1,5 @@
 /** All the routes of a service, as a value. `Server` serves it, and `TestClient` calls it in process. */
+import type * as HttpApp from "@effect/platform/HttpApp"
 import type * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import type * as Scope from "effect/Scope"
@@ -6,6 +7,7 @@ import type { Member } from "./Controller.js"
 import type { Endpoint } from "./Endpoint.js"
 import * as level from "./internal/level.js"
 import { flatten } from "./internal/pipeline/flatten.js"
+import { makeHttpApp } from "./internal/transport/platform.js"
 import { makeFetch } from "./internal/transport/web.js"
 import type { EarlyWith, Level, Needs, NeedsWith, Provides, Usable } from "./Level.js"
 import type { Limits } from "./Limits.js"
@@ -68,3 +70,9 @@ export const toFetch = <R>(
   self: App<R>,
   options: ServeOptions = {},
 ): Effect.Effect<Fetch, InvalidApp, R | Scope.Scope> => makeFetch(self, options)
+
+/** Runs an app as a platform `HttpApp`, with the services at hand here. Its requests last no longer than the Scope. */
+export const toHttpApp = <R>(
+  self: App<R>,
+  options: ServeOptions = {},
+): Effect.Effect<HttpApp.Default<never, Scope.Scope>, InvalidApp, R | Scope.Scope> => makeHttpApp(self, options)

@@ -4,9 +4,10 @@ import type * as Stream from "effect/Stream"
 import type { Covariant } from "effect/Types"
 import type { HttpError } from "./HttpError.js"
 import type * as Input from "./Input.js"
+import type { Part } from "./Multipart.js"
 
 /** How a body is read. */
-export type Kind = "json" | "form" | "text" | "bytes" | "stream"
+export type Kind = "json" | "form" | "multipart" | "parts" | "text" | "bytes" | "stream"
 
 /** A body that gives an `A`, with the services `R`. */
 export interface Body<out A, out R = never> {
@@ -41,6 +42,14 @@ export const json = <S extends Input.Shape>(shape: S, options?: Options): Of<S> 
 /** A URL-encoded form. Its fields are cast as a query's are. */
 export const form = <S extends Input.Shape>(shape: S, options?: Options): Of<S> =>
   make("form", shape, ["application/x-www-form-urlencoded"], options)
+
+/** A form with files. Text is cast as a query's is, and each `Multipart.file` is streamed to a temporary file. */
+export const multipart = <S extends Input.Shape>(shape: S, options?: Options): Of<S> =>
+  make("multipart", shape, ["multipart/form-data"], options)
+
+/** A form with files, part by part as it arrives. Nothing is validated, and nothing goes to disk. */
+export const parts = (options?: Options): Body<Stream.Stream<Part, HttpError>> =>
+  make("parts", Schema.Unknown, ["multipart/form-data"], options)
 
 /** Text of any `text/*` type, for a schema that decodes a string. */
 export const text = <S extends Exclude<Input.Shape, Input.Fields> = typeof Schema.String>(

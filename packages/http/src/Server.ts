@@ -8,7 +8,7 @@ import * as Layer from "effect/Layer"
 import type { App, ServeOptions } from "./App.js"
 import { makeDispatcher } from "./internal/pipeline/dispatcher.js"
 import { toDelay } from "./internal/settings.js"
-import { drain, listen, makeServer } from "./internal/transport/listen.js"
+import { listen } from "./internal/transport/listen.js"
 import type { ServerLimits } from "./Limits.js"
 import type { InvalidApp, ListenFailed } from "./StartError.js"
 
@@ -53,11 +53,7 @@ export const layer = <R>(app: App<R>, options: Options = {}): Layer.Layer<Server
       const { host = defaults.host, port: wanted = defaults.port, shutdown } = options
       const times = { delay: toDelay(shutdown?.delay ?? 0), deadline: toDelay(shutdown?.deadline ?? "10 seconds") }
       const dispatcher = yield* makeDispatcher(app, options)
-      const server = makeServer(dispatcher)
-      const { address, port } = yield* Effect.acquireRelease(listen(server, host, wanted), () =>
-        // In a fiber of its own, since the one that runs this finalizer has usually been interrupted.
-        Effect.flatMap(Effect.forkDaemon(drain(server, dispatcher, times)), (fiber) => fiber.await),
-      )
+      const { address, port } = yield* listen(dispatcher, { host, port: wanted, ...times })
       const name = reachable[address] ?? address
       const url = `http://${name.includes(":") ? `[${name}]` : name}:${port}`
       yield* Effect.logInfo(`Listening on ${url}${name === address ? "" : " and every other address"}`)

@@ -1,6 +1,7 @@
 import { WorkContext } from "@varve/core/WorkContext"
 import { parse as parseCookies } from "cookie"
 import * as Effect from "effect/Effect"
+import type * as Exit from "effect/Exit"
 import type * as Stream from "effect/Stream"
 import { randomUUID } from "node:crypto"
 import type { Endpoint } from "../Endpoint.js"
@@ -107,5 +108,10 @@ export class Exchange extends WorkContext implements HttpRequest {
 
   get form(): Effect.Effect<Fields, HttpError> {
     return Effect.flatMap(this.bytes, (bytes) => decodeForm(bytes, this.headers["content-type"]))
+  }
+
+  override unsafeEnd(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> | undefined {
+    this.#body?.close()
+    return super.unsafeEnd(exit)
   }
 }

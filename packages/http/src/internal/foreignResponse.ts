@@ -53,7 +53,7 @@ export const fromPlatform = (response: HttpServerResponse): HttpResponse => {
 
 /** A Web response with the given content in place of the response's own. */
 export const toWeb = (
-  { status, headers }: HttpResponse,
+  { status, headers }: Pick<HttpResponse, "status" | "headers">,
   body: string | Uint8Array | ReadableStream | undefined,
 ): Response => {
   const lines = Object.entries(headers).flatMap(([name, value]) =>

@@ -1,7 +1,7 @@
 import * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
 import proxyAddr from "proxy-addr"
-import type { ServeOptions } from "../App.js"
+import type { App, ServeOptions } from "../App.js"
 import * as Limits from "../Limits.js"
 import type * as Problem from "../Problem.js"
 
@@ -16,6 +16,8 @@ export interface Settings {
   readonly limits: ResolvedLimits
   readonly trust: Trust | undefined
   readonly formatError: Problem.Format
+  /** The app as it is served, for the routes that document it. */
+  readonly app: App<unknown>
   readonly shutdown: { isDraining: boolean; readonly began: Effect.Latch }
 }
 

@@ -47,17 +47,13 @@ export const startFlow = (source: Readable, encoding: string, limits: ResolvedLi
   let produced = 0
   let isOver = false
 
-  const cancel = () => {
-    isOver = true
-    clearTimeout(watchdog)
-    if (inflater === undefined) return
-    source.unpipe(inflater)
-    inflater.destroy()
-  }
   const end = (error?: HttpError.HttpError) => {
     if (isOver) return
-    cancel()
-    if (error !== undefined) source.pause()
+    isOver = true
+    clearTimeout(watchdog)
+    if (inflater !== undefined) source.unpipe(inflater)
+    inflater?.destroy()
+    if (!source.readableEnded) source.pause()
     sink.end(error)
   }
   // A pause that the reader asked for is not the sender's fault.
@@ -94,9 +90,6 @@ export const startFlow = (source: Readable, encoding: string, limits: ResolvedLi
       watchdog.refresh()
       output.resume()
     },
-    cancel: () => {
-      cancel()
-      source.pause()
-    },
+    cancel: () => void (isOver || end(HttpError.badRequest("The request ended before its body was read."))),
   }
 }

@@ -16,6 +16,7 @@ export class BodyReader {
   #whole: Whole | undefined
   #waiting: Array<(whole: Whole) => void> | undefined
   #isStreamed = false
+  #flow: Flow | undefined
 
   constructor(
     private readonly incoming: Incoming,
@@ -41,11 +42,16 @@ export class BodyReader {
     })
   }
 
+  /** Stops a read that nobody finished. */
+  close(): void {
+    this.#flow?.cancel()
+  }
+
   #open(sink: Sink): Flow | undefined {
     const encoding = this.incoming.headers["content-encoding"]?.trim().toLowerCase() || "identity"
     const refusal = refuseEncoding(encoding)
     const source = refusal === undefined ? this.incoming.openBody() : undefined
-    if (source !== undefined) return startFlow(source, encoding, this.limits, sink)
+    if (source !== undefined) return (this.#flow = startFlow(source, encoding, this.limits, sink))
     sink.end(refusal)
     return undefined
   }

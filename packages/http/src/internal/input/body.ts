@@ -4,6 +4,7 @@ import type { Body, Kind } from "../../Body.js"
 import * as HttpError from "../../HttpError.js"
 import type { Pipe } from "../../Pipe.js"
 import { decodeJson, mediaTypeOf } from "../body/decode.js"
+import { partsOf, readMultipart } from "../body/multipart.js"
 import { andThen, type Erased } from "../effects.js"
 import type { Exchange } from "../exchange.js"
 import { compileCheck } from "./check.js"
@@ -37,6 +38,9 @@ export const compileBody = (
         ),
       ),
     form: (request) => Effect.flatMap(request.form, (sent) => check(cast(sent, request.limits.jsonDepth), request)),
+    multipart: (request) =>
+      Effect.flatMap(readMultipart(request), (sent) => check(cast(sent, request.limits.jsonDepth), request)),
+    parts: (request) => check(partsOf(request), request),
     text: (request) => Effect.flatMap(request.text, (text) => check(text, request)),
     bytes: (request) => Effect.flatMap(request.bytes, (bytes) => check(bytes, request)),
     stream: (request) => check(request.stream, request),

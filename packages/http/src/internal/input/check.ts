@@ -9,6 +9,7 @@ import type { Pipe, Target } from "../../Pipe.js"
 import { andThen, type Erased, isReady, toEffect } from "../effects.js"
 import { setOwn } from "./fields.js"
 import { issuesOf } from "./issues.js"
+import { keepProtoKey } from "./protoKey.js"
 import type { Described } from "./shape.js"
 
 /** Takes a cast value through its pipes and its schema. It fails with `InvalidInput`, or a pipe's own status. */
@@ -40,7 +41,7 @@ export const compileCheck = (
   shared: ReadonlyArray<Pipe<unknown>>,
   name?: string,
 ): Check => {
-  const decode = ParseResult.decodeUnknown(schema, { errors: "all" })
+  const decode = ParseResult.decodeUnknown(keepProtoKey(schema), { errors: "all" })
   const explain = (issue: ParseResult.ParseIssue) => issuesOf(issue, place, name === undefined ? [] : [name])
   const reject = (issues: ReadonlyArray<Issue>) => Effect.fail(new InvalidInput({ issues }))
   const validate = (value: unknown): Erased => {

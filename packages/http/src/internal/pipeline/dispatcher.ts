@@ -30,6 +30,7 @@ const compile = (app: App<unknown>, options: ServeOptions) => {
     limits: resolveLimits(options.limits),
     trust: resolveTrust(options.trustProxy),
     formatError: app.options.formatError ?? Problem.toResponse,
+    app,
     shutdown: { isDraining: false, began: Effect.unsafeMakeLatch() },
   }
   return { settings, router: makeRouter(app, options.limits) }

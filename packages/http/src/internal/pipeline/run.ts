@@ -29,6 +29,9 @@ export interface Runs {
  * request that never waits gets no timer and no bookkeeping, and only one that is interrupted gets a second fiber.
  */
 export class Run {
+  /** Whether there is nothing left to abandon. */
+  isOver = true
+  onOver: (() => void) | undefined
   #fiber: Fiber.RuntimeFiber<unknown, unknown> | undefined
   #timer: NodeJS.Timeout | undefined
   #hasAnswer = false
@@ -40,11 +43,6 @@ export class Run {
     private readonly runs: Runs,
   ) {}
 
-  /** Whether there is nothing left to abandon. */
-  get isOver(): boolean {
-    return this.#fiber === undefined
-  }
-
   start(step: Step): void {
     const { request, runs } = this
     const fiber = runs.fork(
@@ -55,6 +53,7 @@ export class Run {
       ),
     )
     if (fiber.unsafePoll()?._tag === "Success") return
+    this.isOver = false
     this.#fiber = fiber
     request.fiberId = fiber.id().id
     runs.active.add(this)
@@ -129,12 +128,13 @@ export class Run {
       ? this.#report(causeOf(cause, request))
       : Effect.flatMap(log, () => this.#endContext(Exit.failCause(cause)) ?? Effect.void)
     this.#stopClock()
-    this.#fiber = undefined
+    if (!isOwed) this.outgoing.drop()
     this.runs.fork(request, rest).addObserver(() => this.#finish())
   }
 
   #finish(): void {
-    this.#fiber = undefined
+    this.isOver = true
+    this.onOver?.()
     this.runs.active.delete(this)
     if (this.runs.active.size === 0) this.runs.onIdle?.()
   }

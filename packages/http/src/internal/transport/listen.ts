@@ -1,66 +1,99 @@
 import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
 import * as Http from "node:http"
-import type { AddressInfo } from "node:net"
+import * as Net from "node:net"
 import { ListenFailed } from "../../StartError.js"
 import type { Dispatcher } from "../pipeline/dispatcher.js"
+import { Connections } from "./connections.js"
 import { NodeTransport } from "./node.js"
 
-/** A Node server for an app, not yet listening. */
-export const makeServer = ({ settings, dispatch }: Dispatcher): Http.Server => {
+/** Where to listen, and the milliseconds that shutting down may take. */
+export interface ListenOptions {
+  readonly host: string
+  readonly port: number
+  readonly delay: number
+  readonly deadline: number
+}
+
+const makeServer = ({ settings, dispatch }: Dispatcher, connections: Connections): Http.Server => {
   const { headerBytes, headerTime, keepAlive } = settings.limits
   const serve = (awaitsContinue: boolean) => (request: Http.IncomingMessage, response: Http.ServerResponse) => {
     const transport = new NodeTransport(request, response, settings, awaitsContinue)
     const run = dispatch(transport, transport)
-    if (!run.isOver) response.on("close", () => response.writableEnded || run.abandon())
+    if (!run.isOver) connections.track(request.socket, run)
   }
-  return Http.createServer(
-    {
-      maxHeaderSize: Math.min(headerBytes, 2 ** 31 - 1),
-      headersTimeout: headerTime,
-      // Node looks for late headers only this often, by default every 30 s.
-      connectionsCheckingInterval: Math.min(Math.ceil(headerTime / 4), 1000),
-      // Bodies have limits of their own, which a route can raise.
-      requestTimeout: 0,
-      keepAliveTimeout: keepAlive,
-    },
-    serve(false),
-  ).on("checkContinue", serve(true))
+  const options: Http.ServerOptions = {
+    maxHeaderSize: Math.min(Math.ceil(headerBytes), 2 ** 31 - 1),
+    headersTimeout: headerTime,
+    // Node looks for late headers only this often, by default every 30 s.
+    connectionsCheckingInterval: Math.min(Math.ceil(headerTime / 4), 1000),
+    // Bodies have limits of their own, which a route can raise.
+    requestTimeout: 0,
+    // Node adds a second to this, and the sum must still suit a timer.
+    keepAliveTimeout: Math.min(keepAlive, 2 ** 30),
+  }
+  return Http.createServer(options, serve(false))
+    .on("checkContinue", serve(true))
+    .on("connection", (socket: Net.Socket) => connections.add(socket))
 }
 
-/** Takes the address. */
-export const listen = (server: Http.Server, host: string, port: number): Effect.Effect<AddressInfo, ListenFailed> =>
-  Effect.async((resume) => {
+const bind = (server: Http.Server, { host, port }: ListenOptions) =>
+  Effect.async<Net.AddressInfo, ListenFailed>((resume) => {
     const fail = ({ code = "UNKNOWN" }: NodeJS.ErrnoException) => resume(new ListenFailed({ host, port, code }))
     try {
       // The listener stays, so that failing to accept one connection does not end the process.
-      server.on("error", fail).listen({ host, port }, () => resume(Effect.succeed(server.address() as AddressInfo)))
+      server.on("error", fail).listen({ host, port }, () => resume(Effect.succeed(server.address() as Net.AddressInfo)))
     } catch (error) {
       fail(error as NodeJS.ErrnoException)
     }
   })
 
+/** On the real clock, so that shutting down under `TestClock` does not hang. */
 const sleep = (millis: number) =>
   Effect.async<void>((resume) => {
     const timer = setTimeout(() => resume(Effect.void), millis)
     return Effect.sync(() => clearTimeout(timer))
   })
 
-/** Stops accepting, and lets what is in flight finish until the deadline. It runs on the real clock. */
-export const drain = (
+const drain = Effect.fnUntraced(function* (
   server: Http.Server,
+  connections: Connections,
   dispatcher: Dispatcher,
-  { delay, deadline }: { readonly delay: number; readonly deadline: number },
-): Effect.Effect<void> =>
-  Effect.gen(function* () {
-    yield* dispatcher.beginDraining
-    if (delay > 0) yield* sleep(delay)
-    const closed = Effect.async<void>((resume) => void server.close(() => resume(Effect.void)))
-    // A connection whose answer began before now was promised keep-alive, and falls idle later.
-    const sweep = Effect.forever(Effect.map(sleep(20), () => server.closeIdleConnections()))
-    const giveUp = Effect.zipRight(
-      sleep(deadline),
-      Effect.logWarning(`Requests were still under way ${deadline} ms into the shutdown, and are interrupted.`),
+  { delay, deadline }: ListenOptions,
+) {
+  yield* dispatcher.beginDraining
+  if (delay > 0) yield* sleep(delay)
+  // HTTP's own `close` would also cut the sockets that Node takes for idle.
+  const closed = new Promise((resolve) => Net.Server.prototype.close.call(server, resolve))
+  const finished = Effect.zipRight(
+    Effect.promise(() => closed),
+    dispatcher.idle,
+  )
+  const sweep = Effect.forever(
+    Effect.zipRight(
+      Effect.sync(() => connections.closeIdle()),
+      sleep(20),
+    ),
+  )
+  const giveUp = Effect.zipRight(
+    sleep(deadline),
+    Effect.logWarning(`Requests were still under way ${deadline} ms into the shutdown, and are interrupted.`),
+  )
+  yield* Effect.interruptible(Effect.raceAll([finished, sweep, giveUp]))
+  connections.closeAll()
+  server.close()
+})
+
+/** Serves until the Scope closes. Then it stops accepting, and lets what is in flight finish until the deadline. */
+export const listen = (
+  dispatcher: Dispatcher,
+  options: ListenOptions,
+): Effect.Effect<Net.AddressInfo, ListenFailed, Scope.Scope> =>
+  Effect.suspend(() => {
+    const connections = new Connections()
+    const server = makeServer(dispatcher, connections)
+    return Effect.acquireRelease(bind(server, options), () =>
+      // In a fiber of its own, since the one that runs this finalizer has usually been interrupted.
+      Effect.flatMap(Effect.forkDaemon(drain(server, connections, dispatcher, options)), (fiber) => fiber.await),
     )
-    yield* Effect.interruptible(Effect.raceAll([Effect.zipRight(closed, dispatcher.idle), sweep, giveUp]))
-    server.closeAllConnections()
   })

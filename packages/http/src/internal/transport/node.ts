@@ -10,6 +10,21 @@ import type { Incoming, Outgoing } from "./transport.js"
 /** How long the rest of a body that nobody wants is still taken in. */
 const lingerMillis = 5000
 
+/** Whether a request announces a body. */
+export const hasBody = ({ headers }: IncomingMessage): boolean =>
+  (headers["content-length"] ?? "0") !== "0" || headers["transfer-encoding"] !== undefined
+
+/** Closing on a client that is still sending resets the connection, and the answer is lost. So listen for a while. */
+export const discardRest = (request: IncomingMessage): void => {
+  if (request.readableEnded || !hasBody(request)) return
+  const deadline = setTimeout(() => request.complete || request.socket.destroy(), lingerMillis).unref()
+  request.once("close", () => clearTimeout(deadline)).resume()
+}
+
+/** An IPv4 address as such, even if it came to an IPv6 socket. */
+export const plainAddress = (address: string | undefined): string | undefined =>
+  address?.replace(/^::ffff:(?=\d+\.)/, "")
+
 /** A request on Node's server, and the way back. */
 export class NodeTransport implements Incoming, Outgoing {
   readonly method: string
@@ -33,15 +48,11 @@ export class NodeTransport implements Incoming, Outgoing {
   }
 
   get remoteAddress(): string | undefined {
-    return this.source.socket.remoteAddress?.replace(/^::ffff:(?=\d+\.)/, "")
-  }
-
-  get #hasBody(): boolean {
-    return (this.headers["content-length"] ?? "0") !== "0" || this.headers["transfer-encoding"] !== undefined
+    return plainAddress(this.source.socket.remoteAddress)
   }
 
   openBody(): Readable | undefined {
-    if (!this.#hasBody) return undefined
+    if (!hasBody(this.source)) return undefined
     if (this.awaitsContinue && !this.target.headersSent) this.target.writeContinue()
     return this.source
   }
@@ -52,7 +63,7 @@ export class NodeTransport implements Incoming, Outgoing {
     else if (isBodiless(response.status)) headers["content-length"] = 0
     else if (body !== undefined || this.method !== "HEAD") headers["content-length"] = Buffer.byteLength(body ?? "")
     this.target.writeHead(response.status, headers).end(isBodiless(response.status) ? undefined : body)
-    this.#discardRest()
+    discardRest(this.source)
   }
 
   stream(response: HttpResponse, body: Stream.Stream<Uint8Array, unknown>): Effect.Effect<void, unknown> {
@@ -66,27 +77,18 @@ export class NodeTransport implements Incoming, Outgoing {
     }).pipe(
       Effect.map(() => {
         target.end()
-        this.#discardRest()
+        discardRest(this.source)
       }),
-      Effect.onError(() => Effect.sync(() => this.drop())),
     )
   }
 
   drop(): void {
-    this.target.destroy()
+    this.source.socket.destroy()
   }
 
   #headersOf(response: HttpResponse): OutgoingHttpHeaders {
     const headers = { ...response.headers } as OutgoingHttpHeaders
     if (this.settings.shutdown.isDraining) headers.connection = "close"
     return headers
-  }
-
-  /** Closing on a client that is still sending resets the connection, and the answer is lost. So listen for a while. */
-  #discardRest(): void {
-    const { source } = this
-    if (source.readableEnded || !this.#hasBody) return
-    const deadline = setTimeout(() => source.complete || source.socket.destroy(), lingerMillis).unref()
-    source.once("close", () => clearTimeout(deadline)).resume()
   }
 }

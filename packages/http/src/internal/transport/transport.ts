@@ -19,8 +19,8 @@ export interface Incoming {
 export interface Outgoing {
   /** Sends an answer that is complete. For HEAD, `body` only tells the length. */
   send(response: HttpResponse, body: string | Uint8Array | undefined): void
-  /** Sends an answer as it is produced. If this fails or is interrupted, the client must be able to tell. */
+  /** Sends an answer as it is produced. If this fails or is interrupted, `drop` follows. */
   stream(response: HttpResponse, body: Stream.Stream<Uint8Array, unknown>): Effect.Effect<void, unknown>
-  /** Gives the request up, whatever has been sent so far. */
+  /** Gives the request up, so that the client can tell that what it got is not whole. */
   drop(): void
 }

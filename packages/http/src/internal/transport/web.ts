@@ -4,7 +4,7 @@ import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { Readable } from "node:stream"
 import type { App, Fetch, ServeOptions } from "../../App.js"
-import * as HttpResponse from "../../HttpResponse.js"
+import type * as HttpResponse from "../../HttpResponse.js"
 import type { InvalidApp } from "../../StartError.js"
 import { toWeb } from "../foreignResponse.js"
 import { type Dispatcher, makeDispatcher } from "../pipeline/dispatcher.js"
@@ -55,24 +55,29 @@ const pump = (
     )
   })
 
-/** Runs one request, and gives its answer as a Web response. It rejects if the request is abandoned first. */
-export const respond = (dispatcher: Dispatcher, incoming: Incoming, signal: AbortSignal): Promise<Response> =>
+/** An answer as a host takes it over. */
+export interface Handover extends Pick<HttpResponse.HttpResponse, "status" | "headers"> {
+  readonly body: string | Uint8Array | ReadableStream<Uint8Array> | undefined
+}
+
+/** Runs one request, and gives its answer as soon as that begins. It rejects if the request is abandoned first. */
+export const respond = (dispatcher: Dispatcher, incoming: Incoming, signal: AbortSignal): Promise<Handover> =>
   new Promise((resolve, reject) => {
     signal.throwIfAborted()
     const outgoing: Outgoing = {
-      send: (response, body) => {
-        const isSized = body !== undefined && !isBodiless(response.status)
-        const sized = isSized
-          ? HttpResponse.setHeader(response, "content-length", `${Buffer.byteLength(body)}`)
-          : response
-        resolve(toWeb(sized, incoming.method === "HEAD" ? undefined : body))
+      send: ({ status, headers }, whole) => {
+        const body = isBodiless(status) ? undefined : whole
+        const length = body !== undefined && { "content-length": `${Buffer.byteLength(body)}` }
+        resolve({ status, headers: { ...headers, ...length }, body: incoming.method === "HEAD" ? undefined : body })
       },
-      stream: (response, body) => pump(body, (readable) => resolve(toWeb(response, readable)), abandon),
+      stream: ({ status, headers }, chunks) => pump(chunks, (body) => resolve({ status, headers, body }), abandon),
       drop: () => reject(signal.reason ?? new Error("The app was shut down before it answered.")),
     }
     const abandon = () => run.abandon()
     const run = dispatcher.dispatch(incoming, outgoing)
-    if (!run.isOver) signal.addEventListener("abort", abandon, { once: true })
+    if (run.isOver) return
+    signal.addEventListener("abort", abandon)
+    run.onOver = () => signal.removeEventListener("abort", abandon)
   })
 
 /** An app as a Web `fetch` handler. */
@@ -81,5 +86,7 @@ export const makeFetch = <R>(app: App<R>, options: ServeOptions): Effect.Effect<
     makeDispatcher(app, options),
     (dispatcher): Fetch =>
       (request, sender) =>
-        respond(dispatcher, incomingOf(request, sender?.remoteAddress), request.signal),
+        respond(dispatcher, incomingOf(request, sender?.remoteAddress), request.signal).then((answer) =>
+          toWeb(answer, answer.body),
+        ),
   )

@@ -1,0 +1,38 @@
+import type { Socket } from "node:net"
+import type { Run } from "../pipeline/run.js"
+
+/**
+ * The open sockets, and the requests under way on each. Node's own list will not do: it takes a socket for idle while
+ * a large answer is still being flushed, takes one that never sent anything for busy, and does not tell a pipelined
+ * request that its client has left.
+ */
+export class Connections {
+  readonly #runs = new Map<Socket, Set<Run>>()
+
+  /** When the socket closes, its requests are abandoned. */
+  add(socket: Socket): void {
+    const runs = new Set<Run>()
+    this.#runs.set(socket, runs)
+    socket.once("close", () => {
+      this.#runs.delete(socket)
+      for (const run of runs) run.abandon()
+    })
+  }
+
+  /** Notes a request that is waiting for something, until it is over. */
+  track(socket: Socket, run: Run): void {
+    const runs = this.#runs.get(socket)
+    if (runs === undefined) return run.abandon()
+    runs.add(run)
+    run.onOver = () => runs.delete(run)
+  }
+
+  /** Closes those with no request under way and nothing left to send. */
+  closeIdle(): void {
+    for (const [socket, runs] of this.#runs) if (runs.size === 0 && socket.writableLength === 0) socket.destroy()
+  }
+
+  closeAll(): void {
+    for (const socket of this.#runs.keys()) socket.destroy()
+  }
+}
