@@ -69,10 +69,8 @@ describe("a connection lost during COMMIT", () => {
       let nearLink: Link | undefined
       yield* atCommit(near, "toServer", (link) => (nearLink = link))
       yield* atCommit(far, "toServer", (link) => (link.freeze(), nearLink!.cut()))
-      yield* Effect.flip(app.run(transaction))
-      yield* eventually(activity("state = 'idle in transaction'"), (pids) => pids.length === 0)
-      expect(ran).not.toContain("onCommit")
-      expect(yield* notes).toEqual([])
+      expect(yield* Effect.flip(app.run(transaction))).toMatchObject({ _tag: "TransactionRolledBack" })
+      expect([ran, yield* notes, yield* activity("backend_xid is not null")]).toEqual([["compensate"], [], []])
     }),
   )
 

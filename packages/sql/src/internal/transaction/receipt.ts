@@ -30,10 +30,10 @@ export const receiptOf = (result: Result | undefined): Receipt | undefined => {
 
 // If COMMIT never arrived, the old server process waits for it with its locks held. Ending it settles the matter.
 const inquiry = `
-  SELECT pg_xact_status($1::xid8), same, (
-    SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity
+  SELECT (
+    SELECT count(pg_terminate_backend(pid, 2000)) FROM pg_stat_activity
     WHERE same AND backend_xid = $1::xid8::xid AND state = 'idle in transaction'
-  )
+  ), pg_xact_status($1::xid8), same
   FROM (SELECT ${incarnation} IS NOT DISTINCT FROM $2 AS same) AS server`
 
 /** Undefined while it is worth asking again. */
@@ -45,7 +45,7 @@ const ask = (router: Router, { id, incarnation }: Receipt): Effect.Effect<Fate |
     {
       onFailure: (error) => (error._tag === "StatementFailed" ? "unknown" : undefined),
       onSuccess: ({ rows }) => {
-        const [status, sameServer] = rows[0] ?? []
+        const [, status, sameServer] = rows[0] ?? []
         if (status === "aborted") return "rolledBack"
         if (sameServer !== "t" || status === null) return "unknown"
         return status === "committed" ? "committed" : undefined
