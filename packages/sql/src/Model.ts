@@ -139,6 +139,7 @@ export interface Writes<T extends Table.Any, G, R> {
 /** The reads and writes of one table. */
 export interface Model<T extends Table.Any, G = unknown, R = Database> extends Reads<T, G, R>, Writes<T, G, R> {
   readonly table: T
+  readonly cache: ModelCache.Controls<T, R>
   readonly name: string
 }
 
@@ -153,7 +154,8 @@ export interface Options<G, D> {
   readonly relations?: Relation.Graph<G>
   /** Keeps the model on one datasource, whatever the caller uses. */
   readonly datasource?: D
-  readonly cache?: ModelCache.Options
+  /** `false` switches both of its caches off. */
+  readonly cache?: ModelCache.Options | false
   /** The name by which configuration and metrics know it. The default is its table's. */
   readonly name?: string
 }

@@ -7,9 +7,14 @@ import type * as Where from "./Where.js"
 
 /**
  * Infers `P` from an argument, and then checks the argument against `Shape` alone. A plain `P extends Shape` would
- * let a mistyped key pass beside a right one.
+ * let a mistyped key pass beside a right one. `Shape` goes through an `infer` so that the compiler can't see it until
+ * `P` is known: exploring it before that takes many times as long as the check itself.
  */
-export type Checked<P, Shape> = [P] extends [never] ? P : NoInfer<Shape>
+export type Checked<P, Shape> = [P] extends [never]
+  ? P
+  : [P, Shape] extends [unknown, infer Known extends object]
+    ? Known
+    : never
 
 /** A sort key: a column, with a direction and a place for nulls if the defaults won't do. */
 export type Order<Name> =

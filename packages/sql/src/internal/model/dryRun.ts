@@ -5,7 +5,7 @@ import type { SourceCache } from "../caching/SourceCache.js"
 import type { Statement } from "../execution/Executor.js"
 
 /** The part of the cache that models call. */
-export type ModelCalls = Pick<SourceCache, "result" | "rows" | "byKey" | "write">
+export type ModelCalls = Pick<SourceCache, "result" | "rows" | "byKey" | "write" | "forget">
 
 /** Whether model calls stop short of their first statement. */
 export const isDryRun: FiberRef.FiberRef<boolean> = FiberRef.unsafeMake(false, { join: (parent) => parent })
@@ -27,6 +27,7 @@ export const stoppingCache: ModelCalls = {
   rows: (_, read) => stopAt(read.statement),
   byKey: (_, read) => stopAt(read.statement(read.keys.map((_, position) => position))),
   write: (_, write) => stopAt(write.statement),
+  forget: () => Effect.void,
 }
 
 /** Runs a model call as far as its first statement, and gives that. */

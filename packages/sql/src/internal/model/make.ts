@@ -3,6 +3,8 @@ import * as Stream from "effect/Stream"
 import type * as Datasource from "../../Datasource.js"
 import type * as Model from "../../Model.js"
 import type * as Table from "../../Table.js"
+import { controlsOf } from "../caching/controls.js"
+import { declare } from "../caching/declarations.js"
 import type { Source } from "../datasource/Source.js"
 import { Subquery } from "../plan/markers.js"
 import { noParams, type Params } from "../plan/params.js"
@@ -79,7 +81,8 @@ export const makeModel = <Public>(table: Table.Any, options: Model.Options<unkno
     datasource: (datasource as Datasource.Any | undefined)?.name,
     cached: { ...shared.cached, name, options: cache },
   }
+  declare(definition)
   const begin = beginning(relations as Graph, datasource as Effect.Effect<Source> | undefined)
   const methods = methodsOf(definition, relations as Graph, begin)
-  return { [DefinitionId]: definition, table, name, ...methods } as Public
+  return { [DefinitionId]: definition, table, name, cache: controlsOf(definition, begin), ...methods } as Public
 }

@@ -86,6 +86,9 @@ export const define = (name: string, declared: Readonly<Record<string, Declared>
       options: undefined,
       columns: fields.map((field) => field.column),
       key: key.map((field) => field.column),
+      tenantColumn: managed.find((field) => field.name === "tenantId")?.column,
+      deletedColumn: managed.find((field) => field.name === "deleted")?.column,
+      declared: { followers: [], repeaters: [] },
       decode: (result) => decodeRows(name, fields, result),
     },
   }
