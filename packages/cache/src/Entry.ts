@@ -1,6 +1,6 @@
 /** What a store holds for a key: a text, and in memory, the value that it was last decoded to. */
 import { createHash } from "node:crypto"
-import { copy, isCopyable } from "./internal/copy.js"
+import { type Copier, copierOf } from "./internal/copy.js"
 
 /** A short digest of a text. */
 export const digestOf = (text: string): string => createHash("sha256").update(text).digest("base64url").slice(0, 22)
@@ -10,7 +10,7 @@ export class Entry {
   readonly text: string
   #digest: string | undefined
   #reader: object | undefined
-  #value: unknown
+  #read: Copier | undefined
 
   constructor(text: string) {
     this.text = text
@@ -23,22 +23,22 @@ export class Entry {
 
   /** Keeps a copy of what `reader` decoded the text to. A value that holds a class instance is not kept. */
   remember(reader: object, value: unknown): void {
-    if (!isCopyable(value)) return
     this.#reader = reader
-    this.#value = copy(value)
+    this.#read = copierOf(value)
   }
 
   /** A new copy of what `reader` left, if it is still here. */
   recall<A>(reader: object): A | undefined {
-    return this.#reader === reader ? (copy(this.#value) as A) : undefined
+    return this.#reader === reader ? (this.#read?.() as A | undefined) : undefined
   }
 
   /** What `parse` makes of the text, made once and shared. It is for values that never reach the application. */
   parsed<A>(parse: (text: string) => A): A {
     if (this.#reader !== parse) {
-      this.#value = parse(this.text)
+      const value = parse(this.text)
+      this.#read = () => value
       this.#reader = parse
     }
-    return this.#value as A
+    return this.#read!() as A
   }
 }

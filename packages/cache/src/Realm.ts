@@ -14,6 +14,8 @@ export interface Realm {
   readonly isEnabled: boolean
   /** Whether this node may serve entries at this moment. */
   readonly isTrusted: () => boolean
+  /** Whether this node has suspended every cache, so that what it writes needn't say what it changed. */
+  readonly isSuspending: () => boolean
   /** The shelf to use for these settings here. Equal settings give the same one. */
   readonly shelf: (settings: Shelf) => Shelf
   /** The entry in memory, at once. Call it only right after `isTrusted`, and `fetch` if it gives nothing. */

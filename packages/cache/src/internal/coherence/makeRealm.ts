@@ -98,6 +98,7 @@ export const makeRealm: (options: Options) => Effect.Effect<Running, never, Scop
     const realm: Realm = {
       isEnabled,
       isTrusted: () => trust.holds(),
+      isSuspending: () => node.tenure?.suspension.isAmple() ?? false,
       shelf: memoize((wanted) => {
         const key = JSON.stringify(wanted)
         if (!shelves.has(key)) shelves.set(key, channel ? wanted : inMemory(wanted))

@@ -1,7 +1,9 @@
 import type * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type * as ModelCache from "../../ModelCache.js"
 import type { Result, Statement, TextRow } from "../execution/Executor.js"
+import type { Follower } from "./declarations.js"
 
 /** A table or view, as one statement uses it. */
 export interface TableUse {
@@ -15,11 +17,19 @@ export interface TableUse {
 export interface CachedModel<Row, E> {
   /** The model's name, which is its table's unless it was given one. */
   readonly name: string
-  readonly options: ModelCache.Options | undefined
+  readonly options: ModelCache.Options | false | undefined
   /** The columns of a whole row, in the order that statements give them. */
   readonly columns: ReadonlyArray<string>
   /** The columns that `get` takes. */
   readonly key: ReadonlyArray<string>
+  readonly tenantColumn?: string | undefined
+  readonly deletedColumn?: string | undefined
+  /** What the models of the program have declared about its table. All the table's models share it. */
+  readonly declared: {
+    readonly followers: Array<Follower>
+    /** The models that want each invalidation repeated. */
+    readonly repeaters: Array<CachedModel<unknown, unknown>>
+  }
   /** Turns whole rows into the model's rows. */
   readonly decode: (result: Result) => Effect.Effect<ReadonlyArray<Row>, E>
 }
@@ -52,6 +62,12 @@ export interface Write {
   readonly returnsRows: boolean
 }
 
+/** Some columns of some rows. */
+export interface Rows {
+  readonly columns: ReadonlyArray<string>
+  readonly rows: ReadonlyArray<TextRow>
+}
+
 /** The cache around one datasource's executor. Each call joins the fiber's transaction, as the executor does. */
 export interface SourceCache {
   /** Runs a read whose result is not whole rows: a count, a group, a projection. */
@@ -70,6 +86,13 @@ export interface SourceCache {
   readonly write: <Row, E>(model: CachedModel<Row, E>, write: Write) => Effect.Effect<Result, DatabaseError>
   /** Wraps the running of a raw statement that may write. */
   readonly raw: <A, E, R>(text: string, run: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+  /** Forgets some rows of a table, or all, and its queries, on every node. In a transaction, that waits for the commit. */
+  readonly forget: (table: TableUse, model?: CachedModel<unknown, unknown>, rows?: Rows) => Effect.Effect<void>
+  /**
+   * Stops this node serving a table, by its name in SQL, until the scope closes. It is then forgotten.
+   * Gives false, and does nothing, if the table can't be looked up.
+   */
+  readonly suspend: (name: string) => Effect.Effect<boolean, never, Scope.Scope>
   /** Forgets everything about the datasource, on every node. In a transaction, that waits for the commit. */
   readonly clear: Effect.Effect<void>
 }

@@ -1,26 +1,109 @@
-import * as Cache from "@varve/cache/Cache"
+import { Cache } from "@varve/cache/Cache"
+import * as Shelf from "@varve/cache/Shelf"
+import * as Ambient from "@varve/core/Ambient"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { DatabaseError } from "../../DatabaseError.js"
+import { type DatabaseError, InvalidDatasource } from "../../DatabaseError.js"
 import type * as ModelCache from "../../ModelCache.js"
+import type { Site } from "../datasource/Site.js"
 import type { Executor } from "../execution/Executor.js"
+import { Catalog } from "./Catalog.js"
+import { longest } from "./Changes.js"
+import { byKey } from "./entities.js"
+import { openFence } from "./fence.js"
+import { type Policy, policyOf, type Subject } from "./policy.js"
+import { makeQueries } from "./queries.js"
+import type { Reading } from "./Reading.js"
 import type { SourceCache } from "./SourceCache.js"
+import type { Touch } from "./Touch.js"
+import { makeWrites } from "./writes.js"
 
+/** A datasource, as its cache needs it. */
 export interface Attachment {
-  readonly executor: Pick<Executor, "name" | "execute">
+  readonly executor: Site & Pick<Executor, "execute"> & { readonly readers: ReadonlyArray<unknown> }
+  /** For the fence alone. */
   readonly control: Pick<Executor, "execute">
+  /** No other process knows the database, so it needs neither a fence nor Redis. */
   readonly isPrivate: boolean
+  /** Its fence also guards the app's named caches. */
+  readonly isMain: boolean
   readonly overrides: ModelCache.Overrides | undefined
 }
 
-export const attach = ({
-  executor,
-}: Attachment): Effect.Effect<SourceCache, DatabaseError, Cache.Cache | Scope.Scope> =>
-  Effect.as(Cache.Cache, {
-    result: (_, read) => executor.execute(read.statement),
-    rows: (model, read) => Effect.flatMap(executor.execute(read.statement), model.decode),
-    byKey: (model, read) => Effect.flatMap(executor.execute(read.statement(read.keys.map((_, i) => i))), model.decode),
-    write: (_, write) => executor.execute(write.statement),
-    raw: (_, run) => run,
-    clear: Effect.void,
+const checkOverrides = (datasource: string, overrides: ModelCache.Overrides = {}) =>
+  Effect.try({
+    try: () => Object.keys(overrides).map((name) => policyOf({ name, options: undefined, columns: [] }, overrides)),
+    catch: (error) => new InvalidDatasource({ datasource, reason: (error as Error).message.replace(/\.$/, "") }),
   })
+
+/** Puts the process's cache around a datasource, until the scope closes. */
+export const attach: (
+  attachment: Attachment,
+) => Effect.Effect<SourceCache, DatabaseError | InvalidDatasource, Cache | Scope.Scope> = Effect.fnUntraced(function* ({
+  executor: site,
+  control,
+  isPrivate,
+  isMain,
+  overrides,
+}) {
+  yield* checkOverrides(site.name, overrides)
+  const fence = isPrivate ? undefined : yield* openFence(control)
+  const realm = yield* (yield* Cache).open({ fence, guardsNamed: isMain })
+  const isEnabled = realm.isEnabled && (isPrivate || fence !== undefined)
+  if (!isPrivate && fence === undefined) {
+    yield* Effect.logWarning(
+      `"${site.name}" is not cached, and other processes' caches won't hear of its writes: it is read-only, or its user ` +
+        "may not create the schema _varve or update _varve.fence.",
+    )
+  }
+
+  const policies = new WeakMap<Subject, Policy>()
+  const resolve = (model: Subject): Policy => {
+    const { entity, query, ...rest } = policyOf(model, overrides)
+    const shelf = (settings: Shelf.Shelf | undefined) => (isEnabled && settings ? realm.shelf(settings) : undefined)
+    const policy = { ...rest, entity: shelf(entity), query: shelf(query) }
+    policies.set(model, policy)
+    return policy
+  }
+  const aside: Executor["execute"] = (statement) =>
+    site.router.route(Ambient.initial, "fresh", (endpoint) => endpoint.aside(statement))
+  const suspended = new Map<string, number>()
+  const catalog = new Catalog(realm, aside)
+  const reading: Reading = {
+    site,
+    realm,
+    catalog,
+    suspended,
+    policyOf: (model) => policies.get(model) ?? resolve(model),
+  }
+  const writes = makeWrites({
+    site,
+    realm,
+    catalog,
+    aside,
+    repeatAfter: ({ model }) =>
+      model && longest([model, ...model.declared.repeaters].map((each) => reading.policyOf(each).repeatAfter)),
+    repeatUnnamedAfter: Shelf.doubleDeleteDelay(site.name, site.readers.length > 0),
+    count: ({ model }: Touch) => {
+      const policy = model && reading.policyOf(model)
+      for (const shelf of [policy?.entity, policy?.query]) if (shelf) realm.countInvalidation(shelf)
+    },
+  })
+
+  const suspend = Effect.fnUntraced(function* (name: string) {
+    const bases = (yield* catalog.get(name))?.bases
+    if (bases === undefined) return false
+    const add = (change: number) =>
+      Effect.sync(() => {
+        for (const base of bases) {
+          const count = (suspended.get(base) ?? 0) + change
+          if (count > 0) suspended.set(base, count)
+          else suspended.delete(base)
+        }
+      })
+    yield* Effect.acquireRelease(add(1), () => Effect.zipRight(writes.forget({ name, tenant: undefined }), add(-1)))
+    return true
+  })
+
+  return { ...writes, ...makeQueries(reading), byKey: byKey(reading), suspend }
+})

@@ -15,7 +15,11 @@ export const makeClient = (current: Effect.Effect<Omit<Source, "client">>): Effe
     const compiler = PgClient.makeCompiler()
     const spanAttributes = [["db.system.name", "postgresql"]] as const
     const transactionAcquirer = Effect.flatMap(current, (source) =>
-      Effect.map(source.reserve, (reserved) => connectionTo({ ...source, ...reserved })),
+      Effect.map(source.reserve, (reserved) => {
+        // A reserved connection is outside the fiber's transaction, so its invalidations can't wait for that.
+        const raw: Source["cache"]["raw"] = (text, running) => reserved.pin(source.cache.raw(text, running))
+        return connectionTo({ ...source, ...reserved, cache: { ...source.cache, raw } })
+      }),
     ).pipe(Effect.mapError(toSqlError))
     const stock = yield* SqlClient.make({ acquirer, transactionAcquirer, compiler, spanAttributes })
 

@@ -42,7 +42,7 @@ export const makeSource: (
     }
     // One object throughout, since transactions know their datasource by its identity.
     const cached = Object.assign(base, {
-      cache: yield* attach({ executor: base, control, isPrivate, overrides: options.cache }),
+      cache: yield* attach({ executor: base, control, isPrivate, isMain: name === mainName, overrides: options.cache }),
     })
     return Object.assign(cached, { client: yield* makeClient(Effect.succeed(cached)) })
   },

@@ -1,0 +1,57 @@
+import type { Invalidation } from "@varve/cache/Store"
+import type { Facts } from "./facts.js"
+import type { CachedModel, Rows, Write } from "./SourceCache.js"
+import { clearingQueries, clearingTable, keyMaker, rowPrefix, writeTags } from "./tags.js"
+
+/** What a statement did, or may have done, to one table. */
+export interface Touch {
+  readonly model?: CachedModel<unknown, unknown>
+  /** The table, as SQL spells it. */
+  readonly name: string
+  readonly tenant?: string | undefined
+  /** `"any"` may be anything. `"queries"` changes what its queries find, but no row. */
+  readonly effect: Write["effect"] | "any" | "queries"
+  /** The rows that it wrote, once they are known. Until then it may be any. */
+  written?: Rows | undefined
+}
+
+/** Beyond this many rows, it is cheaper to clear their table. */
+export const mostRows = 1000
+
+/** The other tables that a change may reach. */
+const cascadesOf = ({ effect }: Touch, { cascades, bases }: Facts) =>
+  cascades
+    .filter(({ onDelete, onUpdate }) => {
+      if (effect === "insert" || effect === "queries") return false
+      // A view's columns need not have the names of those under it.
+      if (effect === "any" || bases.length > 1) return true
+      return effect === "delete" ? onDelete : effect.sets.some((column) => onUpdate.includes(column))
+    })
+    .flatMap(({ tables }) => tables)
+
+/** The ends of the written rows' keys, if those are all the rows that may have changed. */
+const keysOf = ({ model, tenant, effect, written }: Touch, facts: Facts) => {
+  // An update of a key returns only the new one.
+  const movesRows = typeof effect === "object" && facts.key?.some(({ column }) => effect.sets.includes(column))
+  if (written === undefined || movesRows) return undefined
+  const keyOf = keyMaker(facts, written.columns, model?.tenantColumn, tenant)
+  const keys = keyOf && written.rows.map(keyOf)
+  return keys?.includes(undefined) ? undefined : keys
+}
+
+/** What a change makes untrue. */
+export const invalidationOf = (touch: Touch, facts: Facts): Invalidation => {
+  const { id, bases } = facts
+  const { tenant, effect, written } = touch
+  if (effect === "queries") return { keys: [], tags: bases.flatMap(clearingQueries) }
+  if (written?.rows.length === 0 && bases.length === 1) return { keys: [], tags: [] }
+  const cascades = cascadesOf(touch, facts).flatMap(clearingTable)
+  // No row of a table without a usable key is cached on its own.
+  const keys = facts.key === null && bases.length === 1 && effect !== "any" ? [] : keysOf(touch, facts)
+  if (keys === undefined) return { keys: [], tags: [...bases.flatMap(clearingTable), ...cascades] }
+  const prefixes = tenant === undefined ? [rowPrefix(id, tenant)] : [rowPrefix(id, tenant), rowPrefix(id, undefined)]
+  return {
+    keys: prefixes.flatMap((prefix) => keys.map((key) => prefix + key)),
+    tags: [...writeTags(id, tenant), ...cascades],
+  }
+}

@@ -1,0 +1,117 @@
+import * as Ambient from "@varve/core/Ambient"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Option from "effect/Option"
+import * as Predicate from "effect/Predicate"
+import type { Site } from "../datasource/Site.js"
+import type { Executor } from "../execution/Executor.js"
+import { pause } from "../pool/realTime.js"
+import { unitOn } from "../transaction/ambient.js"
+import { type Books, Changes, type Sweep } from "./Changes.js"
+import { touchesOf, withFollowers } from "./declarations.js"
+import { namedWrites } from "./namedWrites.js"
+import type { SourceCache } from "./SourceCache.js"
+import { mostRows, type Touch } from "./Touch.js"
+
+/** A datasource, as writes need it. */
+export interface Writing extends Books {
+  readonly site: Site & Pick<Executor, "execute">
+  readonly aside: Executor["execute"]
+  readonly count: (touch: Touch) => void
+}
+
+/** One statement that changes rows alone. Anything else may change the schema, or commit part of its work and fail. */
+const plainWrite = /^\s*(?:insert|update|delete|merge|with)\b[^;]*;?\s*$/i
+
+/** A lost statement may not have reached the server yet. */
+const graceMillis = 3000
+
+// The server may have cut the statement's text short.
+const stillRunning = `
+  select coalesce($2::timestamptz, now())::text, count(*) from pg_stat_activity
+  where datname = current_database() and state = 'active' and query_start <= coalesce($2::timestamptz, now())
+    and starts_with($1, query)`
+
+/** Waits until the server is no longer running a statement whose answer was lost. */
+const untilOver = Effect.fnUntraced(function* ({ aside }: Writing, text: string) {
+  let since: string | null = null
+  for (let wait = 25; ; wait = Math.min(wait * 2, 500)) {
+    yield* pause(wait)
+    const answer = yield* Effect.option(aside({ text: stillRunning, values: [text, since], access: "fresh" }))
+    if (Option.isNone(answer)) continue
+    const [askedAt, running] = answer.value.rows[0] as [string, string]
+    if (running === "0") return
+    since = askedAt
+  }
+})
+
+const isUnknown = (cause: Cause.Cause<unknown>) =>
+  Option.match(Cause.failureOption(cause), { onNone: () => true, onSome: Predicate.isTagged("ConnectionLost") })
+
+/** Runs a statement that is a transaction of its own, and invalidates unless it surely changed nothing. */
+const alone = <A, E, R>(writing: Writing, changes: Changes, text: string, run: Effect.Effect<A, E, R>) => {
+  const afterLoss = Effect.zipRight(
+    untilOver(writing, text),
+    Effect.suspend(() => changes.settle("unknown", graceMillis)),
+  )
+  const settle = (exit: Exit.Exit<A, E>): Effect.Effect<unknown> => {
+    if (Exit.isSuccess(exit)) return changes.settle("committed")
+    if (!isUnknown(exit.cause)) return plainWrite.test(text) ? Effect.void : changes.settle("unknown")
+    return Effect.zipRight(
+      changes.settle("unknown"),
+      Effect.forkIn(Effect.interruptible(afterLoss), writing.site.scope),
+    )
+  }
+  return Effect.zipRight(changes.prepare, Effect.onExit(run, settle))
+}
+
+/** The half of a datasource's cache that invalidates. */
+export const makeWrites = (writing: Writing): Pick<SourceCache, "write" | "raw" | "forget" | "clear"> => {
+  const { site } = writing
+
+  /** Leaves changes to the fiber's transaction, before their statement is sent, or else hands them to `otherwise`. */
+  const record = <A, E, R>(
+    changed: Sweep | ReadonlyArray<Touch>,
+    inTransaction: Effect.Effect<A, E, R>,
+    otherwise: (changes: Changes) => Effect.Effect<A, E, R>,
+  ): Effect.Effect<A, E, R> =>
+    Effect.withFiberRuntime((fiber) => {
+      if (typeof changed !== "string") changed.forEach(writing.count)
+      const unit = unitOn(fiber.getFiberRef(Ambient.ref), site)
+      if (!unit?.isOpen) return otherwise(new Changes(writing).add(changed))
+      const changes = (unit.participants.get(writing) as Changes | undefined) ?? new Changes(writing)
+      unit.participants.set(writing, changes.add(changed))
+      return inTransaction
+    })
+
+  const around = <A, E, R>(changed: Sweep | ReadonlyArray<Touch>, text: string, run: Effect.Effect<A, E, R>) =>
+    record(changed, run, (changes) => alone(writing, changes, text, run))
+
+  const invalidate = (changed: Sweep | ReadonlyArray<Touch>) =>
+    record(changed, Effect.void, (changes) => changes.settle("committed"))
+
+  return {
+    write: (model, { statement, table, effect, returnsRows }) => {
+      const touch: Touch = { ...table, model, effect }
+      const run = Effect.map(site.execute(statement), (result) => {
+        const { fields, rows, rowCount } = result
+        const isKnown = (returnsRows || rowCount === 0) && rows.length <= mostRows
+        if (isKnown) touch.written = { columns: fields.map(({ name }) => name), rows }
+        return result
+      })
+      return Effect.flatMap(withFollowers(touch), (touches) => around(touches, statement.text, run))
+    },
+    raw: (text, run) =>
+      Effect.flatMap(namedWrites, (tables) => {
+        if (tables === undefined) return around(plainWrite.test(text) ? "rows" : "schema", text, run)
+        return tables.length === 0 ? run : Effect.flatMap(touchesOf(tables), (touches) => around(touches, text, run))
+      }),
+    forget: (table, model, written) =>
+      Effect.flatMap(
+        withFollowers({ ...table, ...(model && { model }), written, effect: written ? "delete" : "any" }),
+        invalidate,
+      ),
+    clear: invalidate("schema"),
+  }
+}
