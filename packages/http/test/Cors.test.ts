@@ -1,6 +1,7 @@
 import { describe, expect, it } from "@effect/vitest"
 import { App, Cors, HttpError, HttpResponse, Middleware, Route, TestClient } from "@varve/http"
-import { Context, Effect, Logger, Record, Schema } from "effect"
+import { Context, Effect, Record, Schema } from "effect"
+import { captureLogs } from "./support/logs.js"
 
 const friend = "https://app.example.com"
 const stranger = "https://other.example.com"
@@ -138,15 +139,11 @@ describe("origins", () => {
 
   it.scoped("are refused, with a line in the log, when the function fails", () =>
     Effect.gen(function* () {
-      const lines: Array<unknown> = []
-      const logger = Logger.replace(
-        Logger.defaultLogger,
-        Logger.make(({ message }) => lines.push(message)),
-      )
-      const client = yield* Effect.provide(clientWith({ origins: () => Effect.fail("down") }), logger)
+      const lines = yield* captureLogs
+      const client = yield* clientWith({ origins: () => Effect.fail("down") })
       const response = yield* client.get("/", from(friend))
       expect([response.body, corsOf(response)]).toEqual(["hello", {}])
-      expect(lines.flat()).toEqual(["An origin was refused, as its check failed"])
+      expect(lines).toMatchObject([{ level: "ERROR", cause: expect.stringContaining("down") }])
     }),
   )
 
@@ -188,7 +185,8 @@ it.scoped.each([
 
 it.scoped("every kind of error carries the headers", () =>
   Effect.gen(function* () {
-    const client = yield* clientWith({ origins: friend }).pipe(Effect.provide(Logger.remove(Logger.defaultLogger)))
+    yield* captureLogs
+    const client = yield* clientWith({ origins: friend })
     const responses = yield* Effect.all([
       ...["/%zz", "/forbidden", "/nowhere", "/broken", "/slow"].map((path) => client.get(path, from(friend))),
       client.delete("/", from(friend)),

@@ -3,12 +3,12 @@ import * as Stream from "effect/Stream"
 import type { HttpRequest } from "../HttpRequest.js"
 
 /** Reads nothing until its own reader asks, and fails with the body's own error. */
-const readableOf = (body: Stream.Stream<Uint8Array, unknown>): ReadableStream<Uint8Array> => {
+export const relay = (open: () => ReadableStreamDefaultReader<Uint8Array>): ReadableStream<Uint8Array> => {
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined
   return new ReadableStream(
     {
       pull: async (controller) => {
-        const { done, value } = await (reader ??= Stream.toReadableStream(body).getReader()).read()
+        const { done, value } = await (reader ??= open()).read()
         if (done) controller.close()
         else controller.enqueue(value)
       },
@@ -17,6 +17,8 @@ const readableOf = (body: Stream.Stream<Uint8Array, unknown>): ReadableStream<Ui
     { highWaterMark: 0 },
   )
 }
+
+const readableOf = (body: Stream.Stream<Uint8Array, unknown>) => relay(() => Stream.toReadableStream(body).getReader())
 
 /** The request as the Web's, with the given body, which is decompressed already. */
 export const toWeb = (request: HttpRequest, body: Stream.Stream<Uint8Array, unknown>): Request => {

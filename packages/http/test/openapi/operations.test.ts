@@ -1,5 +1,5 @@
 import { ErrorStatus, Validate } from "@varve/core"
-import { App, Body, Controller, HttpResponse, Middleware, Route } from "@varve/http"
+import { App, Body, Controller, HttpResponse, Middleware, Multipart, Route } from "@varve/http"
 import { Data, Effect, Schema } from "effect"
 import { describe, expect, it } from "vitest"
 import { operationOf, ref, validated } from "./validated.js"
@@ -11,7 +11,7 @@ describe("inputs", () => {
   it("become parameters of the type that they are cast to", async () => {
     const query = Schema.Struct({
       limit: Validate.withDefault(Schema.Int.pipe(Validate.description("How many.")), 20),
-      ids: Schema.Array(Schema.Int),
+      ids: Schema.Array(Schema.Int).pipe(Validate.example([1, 2])),
       near: Schema.optional(Schema.Struct({ x: Schema.Number })),
     }).annotations({ identifier: "Search" })
     const others = { headers: { "x-debug": Schema.Boolean }, cookies: { theme: Schema.optional(Schema.String) } }
@@ -27,7 +27,13 @@ describe("inputs", () => {
         description: "How many.",
         schema: { type: "integer", default: 20 },
       },
-      { name: "ids", in: "query", required: true, schema: { type: "array", items: { type: "integer" } } },
+      {
+        name: "ids",
+        in: "query",
+        required: true,
+        example: [1, 2],
+        schema: { type: "array", items: { type: "integer" } },
+      },
       { name: "near", in: "query", required: false, content: { "application/json": { schema: { type: "object" } } } },
       { name: "x-debug", in: "header", required: true, schema: { type: "boolean" } },
       { name: "theme", in: "cookie", required: false, schema: text },
@@ -49,6 +55,13 @@ describe("inputs", () => {
     [{ a: Schema.String }, true, "application/json", object],
     [Schema.UndefinedOr(Schema.String), false, "application/json", text],
     [Body.form({ a: Schema.String }), true, "application/x-www-form-urlencoded", object],
+    [
+      Body.multipart({ a: Multipart.file }),
+      true,
+      "multipart/form-data",
+      { ...object, properties: { a: expect.objectContaining({ ...text, format: "binary" }) } },
+    ],
+    [Body.parts(), true, "multipart/form-data", { type: "object" }],
     [Body.text(), true, "text/plain", text],
     [Body.bytes({ mediaTypes: ["image/*"] }), true, "image/*", { ...text, format: "binary" }],
   ])("include each kind of body, case %#", async (body, required, type, schema) => {

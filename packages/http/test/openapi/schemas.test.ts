@@ -36,6 +36,9 @@ it("makes a component of each named schema and class, once", async () => {
   class Draft extends Post.extend<Draft>("Draft")({ note: Schema.String }, { description: "Unsent." }) {}
   const { fields, named } = await convert({
     post: Post,
+    first: Post.pipe(Validate.description("The first.")),
+    decoded: Schema.typeSchema(Post),
+    renamed: Post.annotations({ identifier: "Entry" }),
     posts: Schema.Array(Post),
     draft: Schema.NullOr(Draft),
     noted: Tag.pipe(Validate.description("The main one.")),
@@ -43,6 +46,9 @@ it("makes a component of each named schema and class, once", async () => {
   })
   expect(fields).toEqual({
     post: ref("Post"),
+    first: { ...ref("Post"), description: "The first." },
+    decoded: ref("Post"),
+    renamed: ref("Entry"),
     posts: { type: "array", items: ref("Post") },
     draft: { anyOf: [ref("Draft"), { type: "null" }] },
     noted: { ...ref("Tag"), description: "The main one." },
@@ -51,6 +57,7 @@ it("makes a component of each named schema and class, once", async () => {
   expect(named).toEqual({
     Tag: { type: "object", required: ["name"], properties: { name: { type: "string" } }, description: "A tag." },
     Post: { type: "object", required: ["tag"], properties: { tag: ref("Tag") } },
+    Entry: expect.anything(),
     Draft: expect.objectContaining({ required: ["tag", "note"], description: "Unsent." }),
   })
 })

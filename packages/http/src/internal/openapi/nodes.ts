@@ -9,10 +9,13 @@ const builtIn: ReadonlySet<AST.AST> = new Set(
   Object.values<unknown>(Schema).flatMap((value) => (Schema.isSchema(value) ? [value.ast] : [])),
 )
 
+const hasSurrogate = (ast: AST.AST) => Option.isSome(AST.getSurrogateAnnotation(ast))
+
 /** The name that the app gave a schema: its identifier, or its class's. */
 export const nameOf = (ast: AST.AST): string | undefined => {
   if (builtIn.has(ast)) return undefined
-  const isClass = AST.isTransformation(ast) && Option.isSome(AST.getSurrogateAnnotation(ast.to))
+  const isClass =
+    AST.isTransformation(ast) && hasSurrogate(ast.to) && (hasSurrogate(ast) || AST.isTypeLiteral(ast.from))
   return Option.getOrUndefined(AST.getJSONIdentifier(ast)) ?? (isClass ? nameOf(ast.to) : undefined)
 }
 

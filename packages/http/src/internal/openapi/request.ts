@@ -1,5 +1,6 @@
 import * as Predicate from "effect/Predicate"
 import type * as AST from "effect/SchemaAST"
+import type { Kind } from "../../Body.js"
 import type { Contract, Endpoint } from "../../Endpoint.js"
 import type { Json } from "../../OpenApi.js"
 import { castFor } from "../input/cast.js"
@@ -43,6 +44,8 @@ const parametersIn = (ast: AST.AST, location: string, schemas: Schemas): Readonl
       required: choices.every(({ required }) => required?.includes(name)),
       description: schema["description"],
       deprecated: schema["deprecated"],
+      // Swagger UI fills its form in from here alone.
+      example: Array.isArray(schema["examples"]) ? schema["examples"][0] : undefined,
       ...(isSentAsJson(fields.get(name)) ? { content: { "application/json": { schema } } } : { schema }),
     }
   })
@@ -87,11 +90,14 @@ export const parametersOf = (endpoint: Endpoint, template: Template, schemas: Sc
 
 const binary = { type: "string", format: "binary" }
 
+/** The kinds of body that no schema describes. */
+const unchecked: Partial<Record<Kind, Json>> = { bytes: binary, stream: binary, parts: { type: "object" } }
+
 /** The body that a route reads or, failing that, the one that its middleware does. */
 export const requestBodyOf = (contracts: ReadonlyArray<Contract>, schemas: Schemas): Json | undefined => {
   const body = contracts.findLast(({ inputs }) => inputs.body !== undefined)?.inputs.body
   if (body === undefined) return undefined
-  const schema = ["bytes", "stream"].includes(body.kind) ? binary : schemas.convert(body.schema.ast)
+  const schema = unchecked[body.kind] ?? schemas.convert(body.schema.ast)
   // OpenAPI has no range like `application/*+json`, and a client needs a type that it can send.
   const types = body.mediaTypes.map((type) => (type === "text/*" ? "text/plain" : type.replace("*+", "")))
   return {

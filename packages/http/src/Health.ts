@@ -1,0 +1,98 @@
+/** The routes by which an orchestrator or a load balancer asks after a process. */
+import type { DurationInput } from "effect/Duration"
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import * as Record from "effect/Record"
+import type * as Scope from "effect/Scope"
+import * as App from "./App.js"
+import * as Controller from "./Controller.js"
+import type { HttpRequest } from "./HttpRequest.js"
+import * as HttpResponse from "./HttpResponse.js"
+import { makeLevel } from "./internal/level.js"
+import * as Middleware from "./Middleware.js"
+import * as Route from "./Route.js"
+
+/** What must work for the process to take traffic, by name. A check passes unless it fails or gives `false`. */
+export type Checks = Readonly<Record<string, Effect.Effect<unknown, unknown, unknown>>>
+
+/** The services that checks need. */
+export type Needs<C extends Checks> = Exclude<Effect.Effect.Context<C[keyof C]>, Scope.Scope>
+
+/** Options of `serve`. */
+export interface Options<C extends Checks = Checks> {
+  readonly checks?: C
+  /** How long each check may take. By default 2 seconds. */
+  readonly timeout?: DurationInput
+  /** By default `/health`. */
+  readonly healthPath?: `/${string}`
+  /** By default `/ready`. */
+  readonly readyPath?: `/${string}`
+}
+
+const report = (status: number, body: object) =>
+  HttpResponse.json(body, { status, headers: { "cache-control": "no-store" } })
+
+const alive = Effect.succeed(report(200, { status: "ok" }))
+const draining = Effect.succeed(report(503, { status: "draining" }))
+
+/** Why a check failed goes to the log alone, since anyone may ask. */
+const readiness = ({ checks = {}, timeout = "2 seconds" }: Options) => {
+  const verdicts = Record.map(checks, (check, name) =>
+    check.pipe(
+      Effect.disconnect,
+      Effect.timeout(timeout),
+      Effect.tapErrorCause((cause) => Effect.logWarning(`The readiness check ${JSON.stringify(name)} failed`, cause)),
+      Effect.matchCause({ onSuccess: (value) => (value === false ? "failed" : "ok"), onFailure: () => "failed" }),
+    ),
+  )
+  return Effect.map(Effect.all(verdicts, { concurrency: "unbounded" }), (checks) =>
+    Object.values(checks).includes("failed")
+      ? report(503, { status: "failed", checks })
+      : report(200, { status: "ok", checks }),
+  )
+}
+
+/**
+ * Adds `GET /health`, a 200 for as long as the process serves, and `GET /ready`, a 503 while a check fails or the server
+ * is shutting down. Both are answered ahead of the app's middleware, so they need no token or tenant, and an overloaded
+ * process is not taken for a dead one.
+ *
+ * @example
+ * ```ts
+ * import { App, Health } from "@varve/http"
+ * import { Effect } from "effect"
+ *
+ * App.make([]).pipe(Health.serve({ checks: { warm: Effect.succeed(true) } }))
+ * ```
+ */
+export const serve: {
+  <C extends Checks = Record<never, never>>(
+    options?: Options<C>,
+  ): <R, Early, P>(self: App.App<R, Early, P>) => App.App<R | Needs<C>, Early | Needs<C>, P>
+  <R, Early, P, C extends Checks = Record<never, never>>(
+    self: App.App<R, Early, P>,
+    options?: Options<C>,
+  ): App.App<R | Needs<C>, Early | Needs<C>, P>
+} = dual(
+  ([first]) => first?._tag === "App",
+  (self: App.App<unknown>, options: Options = {}) => {
+    const ready = readiness(options)
+    const probes = [
+      { path: options.healthPath ?? "/health", answer: () => alive },
+      {
+        path: options.readyPath ?? "/ready",
+        answer: (request: HttpRequest) => (request.isDraining ? draining : ready),
+      },
+    ]
+    // They are routes as well, so that a clash with the app's own fails start-up, and a wrong method is a 405.
+    const routes = probes.map(({ path, answer }) =>
+      Controller.make(path, [Route.get("/", { hidden: true }, ({ request }) => answer(request))]),
+    )
+    const byPath = new Map(App.routes(App.make(routes)).map(({ path }, index) => [path, probes[index]!.answer]))
+    const first = Middleware.before(({ request }) => {
+      const { endpoint } = request
+      return (endpoint?.method === "GET" ? byPath.get(endpoint.path)?.(request) : undefined) ?? Effect.void
+    })
+    return makeLevel({ ...self, members: [...self.members, ...routes], uses: [first, ...self.uses] })
+  },
+)
