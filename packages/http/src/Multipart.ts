@@ -32,7 +32,12 @@ export class Upload extends Data.Class<{
   readonly contentType: string
   readonly size: number
   readonly path: string
-}> {}
+}> {
+  /** Validation messages quote this to the client, so it leaves the path out. */
+  override toString(): string {
+    return `the file ${JSON.stringify(this.filename)}`
+  }
+}
 
 /** The schema of a field that is a file. */
 export const file: Schema.Schema<Upload> = Schema.instanceOf(Upload, {

@@ -1,5 +1,6 @@
-import { HttpApp, HttpServer } from "@effect/platform"
-import { NodeHttpServer } from "@effect/platform-node"
+import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
+import * as HttpApp from "@effect/platform/HttpApp"
+import * as HttpServer from "@effect/platform/HttpServer"
 import { describe } from "@effect/vitest"
 import { App, Controller, Server, type StartError, TestClient } from "@varve/http"
 import { Context, Effect, Layer, type Scope } from "effect"

@@ -55,7 +55,7 @@ export const makeFeed = (contentType: string, maxParts: number, listener: (event
   let held: Uint8Array = new Uint8Array()
   const write = (bytes: Uint8Array) => {
     const all = held.length === 0 ? bytes : Buffer.concat([held, bytes])
-    const found = all.indexOf(carriageReturn, Math.max(0, all.length - contentType.length))
+    const found = all.length < contentType.length ? 0 : all.indexOf(carriageReturn, -contentType.length)
     const cut = found === -1 ? all.length : all[found - 2] === carriageReturn ? found - 2 : found
     held = all.subarray(cut)
     if (cut > 0) parser.write(all.subarray(0, cut))

@@ -62,27 +62,41 @@ const union = (members: ReadonlyArray<AST.AST>, lenient: boolean): Cast => {
   const present = members.filter((member) => !AST.isUndefinedKeyword(member))
   if (present.length === 1) return castFor(present[0]!, lenient)
   const choices = present.map((member) => ({
-    cast: castFor(member, lenient),
+    clean: castFor(member, true),
+    nearest: castFor(member, lenient),
     accepts: ParseResult.is(Schema.make(AST.encodedBoundAST(member))),
   }))
   return (raw, jsonDepth) => {
-    let nearest: unknown = uncastable
-    for (const { cast, accepts } of choices) {
-      const value = cast(raw, jsonDepth)
+    for (const { clean, accepts } of choices) {
+      const value = clean(raw, jsonDepth)
       if (value !== uncastable && accepts(value)) return value
-      if (nearest === uncastable) nearest = value
     }
-    return nearest
+    const values = choices.map(({ nearest }) => nearest(raw, jsonDepth))
+    return values.find((value) => value !== uncastable) ?? uncastable
   }
 }
 
-/** Schemas that read text themselves. They are left to it, except that leniency must know when they would fail. */
-const readers = new Map<AST.AST, (text: string) => unknown>([
-  [Schema.NumberFromString.ast, toNumber],
-  [Schema.BigInt.ast, toBigInt],
-  [Schema.DateFromString.ast, toDate],
-  [Schema.DateTimeUtc.ast, toDate],
+const transformationOf = ({ ast }: Schema.Schema.Any) => (ast as AST.Transformation).transformation
+
+const dateReaders = new Set([Schema.DateFromString, Schema.DateTimeUtc].map(transformationOf))
+
+const numberReaders = new Map<AST.TransformationKind, (text: string) => unknown>([
+  [transformationOf(Schema.NumberFromString), toNumber],
+  [transformationOf(Schema.BigInt), toBigInt],
 ])
+
+/** Some schemas read text themselves. Leniency must know when they would fail, and dates are held to the same rules. */
+const transformation = (ast: AST.Transformation, lenient: boolean): Cast => {
+  if (dateReaders.has(ast.transformation)) {
+    return fromText((text) => {
+      const date = toDate(text)
+      // Left as it is, "1" would be read as a day in 2001.
+      return date !== uncastable ? date.toISOString() : lenient ? uncastable : "Invalid Date"
+    })
+  }
+  const read = lenient ? numberReaders.get(ast.transformation) : undefined
+  return read ? fromText((text) => (read(text) === uncastable ? uncastable : text)) : castFor(ast.from, lenient)
+}
 
 /** The cast to what a schema decodes from. */
 export const castFor = (ast: AST.AST, lenient: boolean): Cast => {
@@ -111,10 +125,8 @@ export const castFor = (ast: AST.AST, lenient: boolean): Cast => {
       return isDate(ast) ? fromText(toDate) : keep
     case "Refinement":
       return castFor(ast.from, lenient)
-    case "Transformation": {
-      const read = lenient ? readers.get(ast) : undefined
-      return read ? fromText((text) => (read(text) === uncastable ? uncastable : text)) : castFor(ast.from, lenient)
-    }
+    case "Transformation":
+      return transformation(ast, lenient)
     case "Suspend": {
       let cast: Cast | undefined
       return (raw, jsonDepth) => (cast ??= castFor(ast.f(), lenient))(raw, jsonDepth)

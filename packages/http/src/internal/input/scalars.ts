@@ -20,8 +20,12 @@ export const toBigInt = (text: string): bigint | typeof uncastable =>
 
 const iso8601 = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/i
 
-/** ISO 8601, in UTC unless it names an offset. `Date` alone would take `"1"` and 30 February, and use local time. */
+/**
+ * ISO 8601, in UTC unless it names an offset, or a date as HTTP headers write it. `Date` alone would take `"1"` and
+ * 30 February, and use local time.
+ */
 export const toDate = (text: string): Date | typeof uncastable => {
+  if (text.endsWith(" GMT") && new Date(text).toUTCString() === text) return new Date(text)
   const [, day, time = "00:00", offset = "Z"] = iso8601.exec(text) ?? []
   if (day === undefined || new Date(day).toJSON()?.slice(0, 10) !== day) return uncastable
   const date = new Date(`${day}T${time}${offset}`)
