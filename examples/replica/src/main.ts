@@ -7,7 +7,8 @@ import { Column, Database, Migration, Migrator, Model, Table } from "@varve/sql"
 import { Config, Context, Effect, Layer, Schema } from "effect"
 
 const Comment = Table.make("comments", { text: Schema.NonEmptyString })
-const Comments = Model.make(Comment)
+// A cache fills from the writer, so replicas serve the reads that are not cached.
+const Comments = Model.make(Comment, { cache: { query: false } })
 
 const forum = Migration.module("forum", [
   { version: 1, update: Migration.createTable("comments", { text: Column.text() }) },

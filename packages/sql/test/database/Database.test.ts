@@ -39,7 +39,7 @@ describe("Database", () => {
       const rows = yield* nameOfDatabase.pipe(on(Database.layerConfig()), withVariables({ DATABASE_URL: url }))
 
       expect(rows).toEqual([{ name: new URL(url).pathname.slice(1) }])
-      yield* eventually(activity("application_name = 'varve'"), (pids) => pids.length === 0)
+      yield* eventually(activity("application_name like 'varve%'"), (pids) => pids.length === 0)
     }),
   )
 

@@ -157,6 +157,7 @@ describe("statementTimeout", () => {
       yield* proxy.freeze
       expect((yield* errorOf(sql`select 1`)).message).toContain("did not answer within statementTimeout")
       expect(yield* busy).toBe(0)
+      yield* proxy.heal
     }),
   )
 })

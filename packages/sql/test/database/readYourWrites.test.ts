@@ -15,6 +15,9 @@ const readAs = (user: string, node: Node) => Actor.provide(get(node.servedBy), u
 /** Waits until the cache can vouch that a user has no mark. */
 const vouching = (node: Node) => eventually(readAs("nobody", node), (name) => name === "replica")
 
+/** A new cache vouches for nothing until this has passed. In memory, a mark then lasts until `TestClock` moves. */
+const brief = { replicas: { readYourWrites: "100 millis" } } as const
+
 describe("read-your-writes", () => {
   it.scoped("keeps a user's reads on the writer for three seconds after the commit, and nobody else's", () =>
     Effect.gen(function* () {
@@ -34,7 +37,7 @@ describe("read-your-writes", () => {
 
   it.scoped("marks a write before its hooks run, and not one that was rolled back", () =>
     Effect.gen(function* () {
-      const node = yield* startNode({}, Cache.layerMemory)
+      const node = yield* startNode(brief, Cache.layerMemory)
       yield* vouching(node)
       const seen: Array<string> = []
       const hook = Transaction.onCommit(Effect.map(readAs("ada", node), (name) => seen.push(name)))
@@ -49,7 +52,7 @@ describe("read-your-writes", () => {
 
   it.scoped("marks a write at once, though a transaction is open on another datasource", () =>
     Effect.gen(function* () {
-      const node = yield* startNode({}, Cache.layerMemory)
+      const node = yield* startNode(brief, Cache.layerMemory)
       yield* vouching(node)
       const Other = Datasource.make("other")
       const work = Effect.andThen(Actor.provide(node.note("beside"), "ada"), Effect.fail("no"))

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "@effect/vitest"
+import { Cache } from "@varve/cache"
 import { Intent, Lifetime } from "@varve/core"
 import { type Datasource, Model, Table, Transaction } from "@varve/sql"
 import { eventually } from "@varve/test-support/eventually"
@@ -33,6 +34,14 @@ describe("a read", () => {
       expect(yield* get(run(Notes.select({ where })))).toEqual([])
       expect(yield* get(run(Notes.select({ where, lock: "update" })))).toMatchObject([where])
       expect(yield* get(run(Transaction.run(servedBy, { readOnly: true })))).toBe("writer")
+    }),
+  )
+
+  it.scoped("goes to a writer if it fills the cache", () =>
+    Effect.gen(function* () {
+      const { run } = yield* startNode({}, Cache.layerMemory)
+      const reads = Effect.all([Servers.select(), Servers.select({ cache: false })])
+      expect((yield* get(run(reads))).flat()).toMatchObject([{ name: "writer" }, { name: "replica" }])
     }),
   )
 

@@ -11,6 +11,8 @@ import { toWireValue, type Wire } from "./wire.js"
 /** How a connection runs its statements. */
 export interface ConnectionSettings {
   readonly datasource: string
+  /** Its name in `pg_stat_activity`, unless the URL gives one. */
+  readonly applicationName: string
   readonly prepare: boolean
   readonly statementTimeout: number | undefined
   /** Adds what only the catalog knows to an error. */

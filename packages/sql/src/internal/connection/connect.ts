@@ -42,7 +42,7 @@ export type Connect = (restore: Restore) => Effect.Effect<Connection, Connection
 export const connector =
   (address: Address, settings: ConnectionSettings, timeoutMillis: number): Connect =>
   (restore) => {
-    const config = { fallback_application_name: "varve", ...Redacted.value(address.config) }
+    const config = { fallback_application_name: settings.applicationName, ...Redacted.value(address.config) }
     return open(config, timeoutMillis, restore).pipe(
       Effect.catchIf(
         (cause) => address.tlsIsOptional && /does not support SSL|SSL encryption/.test(reasonOf(cause)),

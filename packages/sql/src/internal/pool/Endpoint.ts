@@ -32,17 +32,15 @@ export const makeEndpoint: (
   index: number,
 ) => Effect.Effect<Endpoint, never, Scope.Scope> = Effect.fnUntraced(function* (blueprint, address, index) {
   const { datasource, acquireTimeout } = blueprint
+  const own = { datasource, applicationName: "varve checks", prepare: false, statementTimeout: ownTimeoutMillis }
   const outsideThePool = Effect.map(
-    Pool.make(
-      { ...blueprint, max: 1, acquireTimeout: ownTimeoutMillis },
-      connector(address, { datasource, prepare: false, statementTimeout: ownTimeoutMillis }, acquireTimeout),
-    ),
+    Pool.make({ ...blueprint, max: 1, acquireTimeout: ownTimeoutMillis }, connector(address, own, acquireTimeout)),
     (single): Executor["execute"] =>
       (statement) =>
         borrow(single, (connection) => connection.run({ ...statement, unprepared: true })),
   )
   const [aside, control] = [yield* outsideThePool, yield* outsideThePool]
-  const settings = { ...blueprint, explain: explainWith(aside) }
+  const settings = { ...blueprint, applicationName: "varve", explain: explainWith(aside) }
   const pool = yield* Pool.make(blueprint, connector(address, settings, acquireTimeout))
   return {
     index,
