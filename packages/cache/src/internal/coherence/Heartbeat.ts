@@ -7,8 +7,8 @@ import type { Standing } from "./Tenure.js"
 
 interface Echo {
   readonly id: number
-  isHeard: boolean
-  onHeard?: () => void
+  outcome?: "heard" | "interrupted"
+  onOutcome?: () => void
 }
 
 const unfenced: Standing = { epoch: "", owner: undefined, isSuspended: false, until: Infinity }
@@ -32,9 +32,12 @@ export class Heartbeat {
   }
 
   echoed(id: number): void {
-    if (this.#awaited?.id !== id) return
-    this.#awaited.isHeard = true
-    this.#awaited.onHeard?.()
+    if (this.#awaited?.id === id) this.#settle("heard")
+  }
+
+  /** The subscription has begun or ended, so the echo may have been lost. */
+  interrupted(): void {
+    this.#settle("interrupted")
   }
 
   /** Beats four times a lease, for as long as there is anything to hear from. */
@@ -69,7 +72,7 @@ export class Heartbeat {
       const registers = !this.#isDeaf
       const discards = debts > 0 && tenure === undefined
       const vouchesFor = standing.tookOver ? earlier : undefined
-      const echo: Echo = { id: ++this.#beats, isHeard: false }
+      const echo: Echo = { id: ++this.#beats }
       this.#awaited = echo
       const pulse = channel && (yield* channel.beat({ id: echo.id, registers, vouchesFor, discards }))
       node.generation = standing.epoch + (pulse?.registry ?? "")
@@ -83,14 +86,21 @@ export class Heartbeat {
 
   #hear(channel: Channel, echo: Echo): Effect.Effect<void> {
     const hearing = Effect.async<void>((resume) => {
-      if (echo.isHeard) return resume(Effect.void)
+      if (echo.outcome !== undefined) return resume(Effect.void)
       const cancel = at(performance.now() + this.#node.lease, () => resume(Effect.void))
-      echo.onHeard = () => (cancel(), resume(Effect.void))
+      echo.onOutcome = () => (cancel(), resume(Effect.void))
       return Effect.sync(cancel)
     })
     return Effect.map(hearing, () => {
-      this.#isDeaf = !echo.isHeard
-      if (this.#isDeaf) channel.resubscribe()
+      this.#isDeaf = echo.outcome !== "heard"
+      // A subscription that has only just begun must get its chance, or none ever would.
+      if (echo.outcome === undefined) channel.resubscribe()
     })
+  }
+
+  #settle(outcome: NonNullable<Echo["outcome"]>): void {
+    if (this.#awaited === undefined) return
+    this.#awaited.outcome ??= outcome
+    this.#awaited.onOutcome?.()
   }
 }

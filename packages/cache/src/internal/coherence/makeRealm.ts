@@ -58,6 +58,7 @@ export const makeRealm: (options: Options) => Effect.Effect<Running, never, Scop
       interrupted: () => {
         trust.revoke()
         forget()
+        parts?.heartbeat.interrupted()
       },
       invalidated: (invalidation, sender, write) => {
         if (parts === undefined || (sender === id && write > parts.writer.lastFailed)) return
