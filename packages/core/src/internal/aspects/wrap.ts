@@ -4,6 +4,7 @@ import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import * as Predicate from "effect/Predicate"
 import type { AdviceDefinition, Around, JoinPoint } from "./definition.js"
+import { facade, isWrappable } from "./facade.js"
 
 type Method = (...args: ReadonlyArray<unknown>) => unknown
 
@@ -29,15 +30,12 @@ const effectAdvice = ({ everyEffect }: AdviceDefinition): Around | undefined =>
 const touchesMembers = ({ methods, getters, setters, ...advice }: AdviceDefinition): boolean =>
   [methods, getters, setters, advice.everyMethod, advice.everyEffect, advice.everyRead, advice.everyWrite].some(Boolean)
 
-/** An empty object that a proxy can stand on, since a proxy of a frozen instance may not change what is read. */
-const standInFor = (instance: object): object => (typeof instance === "function" ? () => {} : {})
-
 /**
  * Puts advice, given outermost first, around an instance's members. Methods and accessors run on the instance itself,
  * never on the proxy, which is what keeps `#private` fields working.
  */
 export const wrap = (service: string, self: unknown, advices: ReadonlyArray<AdviceDefinition>): unknown => {
-  if (!Predicate.isObject(self) || !advices.some(touchesMembers)) return self
+  if (!isWrappable(self) || !advices.some(touchesMembers)) return self
 
   const chain = (
     name: string | symbol,
@@ -88,7 +86,7 @@ export const wrap = (service: string, self: unknown, advices: ReadonlyArray<Advi
     return read
   }
 
-  const proxy: object = new Proxy(standInFor(self), {
+  const proxy: object = facade(self, {
     get: (_, name) => (readers.get(name) ?? reader(name))(),
     set: (_, name, value) => {
       let accepted = true
@@ -101,15 +99,6 @@ export const wrap = (service: string, self: unknown, advices: ReadonlyArray<Advi
     },
     has: (_, name) =>
       name in self || (typeof name === "string" && advices.some(({ getters }) => adviceFor(getters, name))),
-    apply: (_, receiver, args) => Reflect.apply(self as Method, receiver, args),
-    ownKeys: () => Reflect.ownKeys(self),
-    getPrototypeOf: () => Reflect.getPrototypeOf(self),
-    defineProperty: (_, name, descriptor) => Reflect.defineProperty(self, name, descriptor),
-    deleteProperty: (_, name) => Reflect.deleteProperty(self, name),
-    getOwnPropertyDescriptor: (_, name) => {
-      const descriptor = Reflect.getOwnPropertyDescriptor(self, name)
-      return descriptor && { ...descriptor, configurable: true }
-    },
   })
   return proxy
 }
