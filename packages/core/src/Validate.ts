@@ -19,6 +19,7 @@ import * as Schema from "effect/Schema"
 import { isIP } from "node:net"
 import { bound } from "./internal/validation/bound.js"
 import { extendJsonSchema } from "./internal/validation/jsonSchema.js"
+import { defaulted, struct } from "./internal/validation/struct.js"
 
 /** A list of items. */
 export const array = <S extends Schema.Schema.Any>(item: S): Schema.Array$<S> => Schema.Array(item)
@@ -35,8 +36,8 @@ export const object = <Fields extends Schema.Struct.Fields>(
   { unknownFields }: ObjectOptions = {},
 ): Schema.Struct<Fields> =>
   unknownFields === undefined
-    ? Schema.Struct(fields)
-    : Schema.Struct(fields).annotations({
+    ? struct(fields)
+    : struct(fields).annotations({
         parseOptions: { onExcessProperty: unknownFields === "refuse" ? "error" : "ignore" },
       })
 
@@ -50,9 +51,7 @@ export type WithDefault<S extends Schema.Schema.Any> = Schema.optionalWith<S, { 
 export const withDefault: {
   <S extends Schema.Schema.Any>(value: NoInfer<Schema.Schema.Type<S>>): (self: S) => WithDefault<S>
   <S extends Schema.Schema.Any>(self: S, value: Schema.Schema.Type<S>): WithDefault<S>
-} = dual(2, (self: Schema.Schema<unknown>, value: unknown) =>
-  Schema.optionalWith(self, { default: () => value }).annotations({ default: value }),
-)
+} = dual(2, defaulted)
 
 const format = (
   name: string,

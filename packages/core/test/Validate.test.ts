@@ -169,3 +169,29 @@ it("a Schema class serves as a DTO", () => {
   )
   expect(decode(Validate.description(SignUp, "A new user"), { email: "ann@example.com" })).toBeInstanceOf(SignUp)
 })
+
+it("an object with no fields is still an object, and drops or refuses what it is sent", () => {
+  expect(decode(Validate.object({}), { admin: true })).toEqual({})
+  expect(decode(Validate.object({}, { unknownFields: "refuse" }), { admin: true })).toEqual([
+    expect.stringMatching(/^admin: is unexpected/),
+  ])
+  expect(["text", 3, null].filter(Schema.is(Validate.object({})))).toEqual([])
+  expect(openApiOf(Validate.object({}))).toMatchObject({ type: "object" })
+})
+
+it("a recursive schema can have a default", () => {
+  type Chain = { readonly next: Chain | null }
+  const next = Schema.NullOr(Schema.suspend((): Schema.Schema<Chain, { readonly next?: unknown }> => Chain as never))
+  const Chain = Validate.object({ next: Validate.withDefault(next, null) })
+  expect(decode(Chain, { next: {} })).toEqual({ next: { next: null } })
+})
+
+it("a default is documented as a client would send it", () => {
+  const fields = {
+    page: Validate.withDefault(Schema.NumberFromString, 1),
+    since: Validate.withDefault(Schema.Date, new Date(0)),
+  }
+  expect(openApiOf(Validate.object(fields))).toMatchObject({
+    properties: { page: { default: "1" }, since: { default: "1970-01-01T00:00:00.000Z" } },
+  })
+})
