@@ -1,3 +1,4 @@
+import * as Cause from "effect/Cause"
 import type * as Context from "effect/Context"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
@@ -22,6 +23,9 @@ export interface PerContextHandle {
   readonly above: Lookup<Option.Option<unknown>>
   readonly fresh: Effect.Effect<unknown, unknown, Scope.Scope>
 }
+
+const wasStopped = (exit: Exit.Exit<unknown, unknown>): boolean =>
+  Exit.isFailure(exit) && Cause.isInterruptedOnly(exit.cause)
 
 /** Synchronous, so that no other fiber can come between finding no store and making one. */
 const storeOf = (app: App, context: WorkContext): ContextStore => {
@@ -64,7 +68,14 @@ export const perContextHandle = (service: ServiceDefinition, site: Site): PerCon
     ).pipe(
       Effect.zipRight(
         Effect.interruptible(Scope.extend(fresh, store.services)).pipe(
-          Effect.onExit((exit) => Deferred.done(result, Exit.isInterrupted(exit) ? noContext("ended") : exit)),
+          // Until its turn to be released, it can still be used by the finalizers of those that were built after it.
+          Effect.ensuring(
+            Scope.addFinalizer(
+              store.services,
+              Effect.sync(() => store.instances.delete(slot)),
+            ),
+          ),
+          Effect.onExit((exit) => Deferred.done(result, wasStopped(exit) ? noContext("ended") : exit)),
           Effect.forkIn(store.constructors),
         ),
       ),
@@ -85,14 +96,14 @@ export const perContextHandle = (service: ServiceDefinition, site: Site): PerCon
 
   const nearestFrom = (context: WorkContext | undefined): Lookup<Option.Option<unknown>> => {
     if (context === undefined) return Effect.succeedNone
-    const instance = context.ended ? undefined : instanceIn(context)
+    const instance = instanceIn(context)
     return instance === undefined ? nearestFrom(context.parent) : Effect.asSome(instance)
   }
 
   const handle: PerContextHandle = {
     current: Effect.flatMap(Ambient.current, ({ context }) => {
       if (context === undefined) return noContext("outside")
-      return context.ended ? noContext("ended") : (instanceIn(context) ?? firstUse(context))
+      return instanceIn(context) ?? (context.ended ? noContext("ended") : firstUse(context))
     }),
     nearest: Effect.flatMap(Ambient.current, ({ context }) => nearestFrom(context)),
     above: Effect.flatMap(Ambient.current, ({ context }) => nearestFrom(context?.parent)),
