@@ -9,6 +9,7 @@ export type WiringError =
   | DuplicateName
   | DuplicateService
   | ServiceNotVisible
+  | WrongLifetime
   | UnknownExport
   | UnknownReplacement
   | UnknownAspect
@@ -68,6 +69,18 @@ export class ServiceNotVisible extends Data.TaggedError("ServiceNotVisible")<{
     return this.owner === this.module
       ? `${problem}, which is listed after it. Services start in the order listed, so move it up.`
       : `${problem}, which belongs to module "${this.owner}". Export it there, and import that module.`
+  }
+}
+
+/** A service names the Layer of a per-context or deferred one, and so would get a shared instance of its own. */
+export class WrongLifetime extends Data.TaggedError("WrongLifetime")<{
+  readonly service: string
+  readonly needs: string
+  readonly lifetime: "context" | "deferred"
+}> {
+  override get message(): string {
+    const [lives, use] = this.lifetime === "context" ? ["lives per context", "perContext"] : ["is deferred", "deferred"]
+    return `"${this.service}" depends on the Layer of "${this.needs}", which ${lives}. Drop that dependency, and use Lifetime.${use}.`
   }
 }
 

@@ -84,3 +84,15 @@ it.scoped("a service that no module provides cannot be made anew", () =>
     expect(error.message).toMatch(/Could not build "Outside": no module provides it/)
   }),
 )
+
+it.scoped("deep fresh reaches through an unlisted dependency that another service built first", () =>
+  Effect.gen(function* () {
+    class Hub extends Effect.Service<Hub>()("Hub", { effect: Effect.all({ bolt: Bolt }) }) {}
+    const onHub = { dependencies: [Hub.Default], effect: Effect.all({ hub: Hub }) } as const
+    class Front extends Effect.Service<Front>()("Front", onHub) {}
+    class Rear extends Effect.Service<Rear>()("Rear", onHub) {}
+    const app = Module.layer(Module.make("app", { services: [Bolt, Front, Rear], exports: [Rear] }))
+    const [shared, deep] = yield* Effect.provide(Effect.all([Rear, Lifetime.deepFresh(Rear)]), app)
+    expect(deep.hub.bolt).not.toBe(shared.hub.bolt)
+  }),
+)

@@ -77,3 +77,24 @@ it.effect("naming a private class in dependencies is no way around its privacy",
     expect(error).toMatchObject({ _tag: "ServiceNotVisible", needs: "Prices", owner: "pricing" })
   }),
 )
+
+it.effect("Layers that each merge in one common Layer share its service, wrapped once", () =>
+  Effect.gen(function* () {
+    const Double = Aspect.make("double", { match: Prices, methods: { unit: ({ proceed }) => proceed() * 2 } })
+    const One = Module.make("one", { services: [Layer.provideMerge(Layer.succeed(A, "a"), Prices.Default)] })
+    const App = Module.make("app", {
+      imports: [One],
+      services: [Layer.provideMerge(Layer.succeed(B, "b"), Prices.Default)],
+      exports: [Prices],
+      aspects: [Double],
+    })
+    expect((yield* Effect.provide(Prices, Module.layer(App))).unit()).toBe(6)
+  }),
+)
+
+it.effect("a Layer that annotates the log does so for the app, without its module's name", () =>
+  Effect.gen(function* () {
+    const App = Module.make("app", { services: [Layer.scopedDiscard(Effect.annotateLogsScoped({ version: 1 }))] })
+    expect([...(yield* Effect.provide(Effect.logAnnotations, Module.layer(App)))]).toEqual([["version", 1]])
+  }),
+)

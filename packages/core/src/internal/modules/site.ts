@@ -29,10 +29,16 @@ export interface App {
   readonly aspects: ReadonlyArray<{ readonly aspect: AspectDefinition; readonly advice: AdviceDefinition }>
   /** The listed `Effect.Service` classes: each one's key, by its `Default`. */
   readonly classes: ReadonlyMap<AnyLayer, string>
+  /** The listed layers that are offered only per context or deferred. */
+  readonly unshared: ReadonlyMap<AnyLayer, { readonly key: string; readonly lifetime: "context" | "deferred" }>
   /** What each listed layer that has started gives to others, with aspects and replacements in place. */
   readonly listed: Map<AnyLayer, Context.Context<never>>
   /** What each layer that was built at start-up gave. */
   readonly built: Map<AnyLayer, Context.Context<never>>
+  /** The slots that each unlisted layer asked for when it was built at start-up. */
+  readonly reads: Map<AnyLayer, Set<string>>
+  /** What bare Layers gave under each key, before any aspect or replacement. */
+  readonly originals: Map<string, unknown>
   /** By slot. */
   readonly running: Map<string, Running>
   readonly contexts: WeakMap<WorkContext, ContextStore>
@@ -82,4 +88,15 @@ export function* visibleIn(context: Context.Context<never>): Iterable<Running> {
   for (const value of [...context.unsafeMap.values()].reverse()) {
     if (value instanceof Site) yield* value.visible.values()
   }
+}
+
+/** A context less its sites and their services. */
+export const withoutSites = (context: Context.Context<never>): Context.Context<never> => {
+  const entries = new Map(context.unsafeMap)
+  for (const [key, value] of context.unsafeMap) {
+    if (!(value instanceof Site)) continue
+    entries.delete(key)
+    for (const slot of value.visible.keys()) entries.delete(slot)
+  }
+  return Context.unsafeMake(entries)
 }

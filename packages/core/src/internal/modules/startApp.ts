@@ -12,12 +12,27 @@ import { startLayer, startService } from "./startService.js"
 
 type Exports = ReadonlyMap<ModuleDefinition, ReadonlyArray<Running>>
 
+const unsharedLayers = ({ listings }: Plan): App["unshared"] => {
+  const services = [...listings.values()].map(({ service }) => service)
+  const layersOf = ({ layer, classLayers }: ServiceDefinition) => [layer, ...classLayers.slice(0, 1)]
+  const shared = new Set(services.filter(({ lifetime }) => lifetime === "shared").flatMap(layersOf))
+  return new Map(
+    services.flatMap((service) => {
+      const { key, lifetime } = service
+      return layersOf(service).flatMap((layer) =>
+        lifetime === "shared" || shared.has(layer) ? [] : [[layer, { key, lifetime }] as const],
+      )
+    }),
+  )
+}
+
 const makeApp = Effect.fnUntraced(function* (plan: Plan) {
   const outside = yield* Effect.context<never>()
   const app: App = {
     plan,
     outside,
-    memoMap: Context.get(outside, Layer.CurrentMemoMap),
+    // A layer that was built elsewhere would not see the stand-ins, and one built here would carry them out.
+    memoMap: plan.replacements.size === 0 ? Context.get(outside, Layer.CurrentMemoMap) : yield* Layer.makeMemoMap,
     aspects: yield* Effect.forEach(plan.aspects, (aspect) =>
       Effect.map(aspect.advice as Effect.Effect<AdviceDefinition, unknown>, (advice) => ({ aspect, advice })),
     ),
@@ -27,8 +42,11 @@ const makeApp = Effect.fnUntraced(function* (plan: Plan) {
         return layer !== undefined && slot === listing.service.key ? [[layer, slot] as const] : []
       }),
     ),
+    unshared: unsharedLayers(plan),
     listed: new Map(),
     built: new Map(),
+    reads: new Map(),
+    originals: new Map(),
     running: new Map(),
     contexts: new WeakMap(),
   }
@@ -38,7 +56,10 @@ const makeApp = Effect.fnUntraced(function* (plan: Plan) {
 const startMember = (member: Member, site: Site): Effect.Effect<ReadonlyArray<Running>, unknown, Scope.Scope> => {
   if (!isService(member)) return startLayer(member, site)
   const known = site.app.running.get(slotOf(member))
-  if (known !== undefined) return Effect.succeed([known])
+  if (known !== undefined) {
+    const aliases = [...known.service.aliases, ...member.aliases]
+    return Effect.succeed([{ ...known, service: { ...known.service, aliases } }])
+  }
   return startService(member, site, "first").pipe(
     Effect.map((running) => [running]),
     Effect.catchAll((error) => explainFailure(error, member, site)),

@@ -2,7 +2,7 @@ import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { NoContext, ServiceFailed } from "../../ServiceError.js"
-import { DuplicateService, ServiceNotVisible } from "../../WiringError.js"
+import { DuplicateService, ServiceNotVisible, WrongLifetime } from "../../WiringError.js"
 import { startDeferred } from "../lifetimes/deferred.js"
 import { perContextHandle } from "../lifetimes/perContext.js"
 import { buildDependencies, buildLayer, type Occasion } from "./buildLayer.js"
@@ -50,7 +50,10 @@ export const startService = (
       }
       case "context": {
         const failed = (cause: unknown) => new ServiceFailed({ service: name, cause })
-        yield* watched(Effect.mapError(buildDependencies(service, site), failed), name, site, reads)
+        const dependencies = Effect.mapError(buildDependencies(service, site), (cause) =>
+          cause instanceof WrongLifetime ? cause : failed(cause),
+        )
+        yield* watched(dependencies, name, site, reads)
         const value = perContextHandle(service, site)
         const lookup = Effect.mapError(Effect.asSome(value.current), (cause) =>
           cause instanceof NoContext || cause instanceof ServiceFailed ? cause : failed(cause),
@@ -63,13 +66,14 @@ export const startService = (
 /** Builds a bare Layer, and takes each thing that it gives as a shared service. */
 export const startLayer = (layer: AnyLayer, site: Site): Effect.Effect<ReadonlyArray<Running>, unknown, Scope.Scope> =>
   Effect.gen(function* () {
-    const { plan, running, outside } = site.app
+    const { plan, running, outside, originals } = site.app
     const reads = new Set<string>()
     const output = yield* watched(buildLayer({ layer }, site, "first", yield* Effect.scope), "a Layer", site, reads)
     const started: Array<Running> = []
     for (const [key, instance] of output.unsafeMap) {
       const known = running.get(key)
-      if (known !== undefined && site.app.listed.has(layer)) {
+      const isRepeated = site.app.listed.has(layer) || (originals.has(key) && originals.get(key) === instance)
+      if (known !== undefined && isRepeated) {
         started.push(known)
         continue
       }
@@ -77,6 +81,7 @@ export const startLayer = (layer: AnyLayer, site: Site): Effect.Effect<ReadonlyA
       if (isPassedThrough) continue
       const owner = ownerOf(key, site)
       if (owner !== undefined) return yield* new DuplicateService({ service: key, modules: [owner, site.module] })
+      originals.set(key, instance)
       const service = defineService({ key }, layer)
       if (plan.replacements.has(key)) {
         started.push(yield* startService(service, site, "first"))
