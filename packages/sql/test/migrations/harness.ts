@@ -23,15 +23,9 @@ export const connect = Effect.fnUntraced(function* (
 /** An app on an empty database. */
 export const freshApp = (settings?: Database.Settings) => Effect.flatMap(freshDatabase, (url) => connect(url, settings))
 
-/**
- * Waits for a probe to show that reads come from the cache, which takes a lease first. It gives up after a while and
- * says so, since what a test asks of models has to hold whether they are cached or not.
- */
-export const becomesCached = <E>(probe: Effect.Effect<boolean, E>): Effect.Effect<boolean, E> =>
-  Effect.suspend(() => {
-    const deadline = performance.now() + 5000
-    return eventually(probe, (isCached) => isCached || performance.now() > deadline)
-  })
+/** Waits for a probe to show that reads come from the cache, which takes a lease first. With no cache, it must not. */
+export const settles = <E>(cache: Layer.Layer<Cache.Cache, unknown>, isCached: Effect.Effect<boolean, E>) =>
+  eventually(isCached, (seen) => seen === (cache !== Cache.layerNone))
 
 /** Runs an Effect with `NODE_ENV` set. */
 export const inMode = (NODE_ENV: string) => Effect.withConfigProvider(ConfigProvider.fromJson({ NODE_ENV }))

@@ -1,13 +1,14 @@
 import { SqlClient } from "@effect/sql"
-import { expect, it } from "@effect/vitest"
+import { describe, expect, it } from "@effect/vitest"
 import { Cache } from "@varve/cache"
 import { Tenant } from "@varve/core"
 import { Migrator } from "@varve/sql"
 import { freshDatabase } from "@varve/test-support/postgres"
 import { hasRedis, sharedRedisUrl } from "@varve/test-support/redis"
 import { Effect, FastCheck, type Layer } from "effect"
+import { isDeepStrictEqual } from "node:util"
 import pg from "pg"
-import { becomesCached, connect } from "../migrations/harness.js"
+import { connect, settles } from "../migrations/harness.js"
 import { forgeries, reads, schema, Users, writes } from "./calls.js"
 
 const calls = { ...reads, ...writes, ...forgeries }
@@ -24,6 +25,23 @@ const step = FastCheck.record({
   word: FastCheck.constantFrom("x", "y", "z"),
   n: FastCheck.nat(3),
 })
+
+type Step = typeof step extends FastCheck.Arbitrary<infer S> ? S : never
+
+/** Gives each tenant rows in every table, linked, so that there is something to leak from the first random call on. */
+const opening = (["a", "b"] as const).flatMap((tenant, index) =>
+  ["insertUser", "upsertByNaturalKey", "insertPost", "link"].map((call): Step => ({
+    tenant,
+    call,
+    user: index,
+    post: index,
+    word: "x",
+    n: index,
+  })),
+)
+
+/** The first run makes every call once, as one tenant with the other's ids, so that none is left to chance. */
+const everyCall = Object.keys(calls).map((call): Step => ({ tenant: "a", call, user: 1, post: 1, word: "x", n: 1 }))
 
 /** An app, and a connection beside it that the cache knows nothing of. */
 const open = Effect.fnUntraced(function* (cache?: Layer.Layer<Cache.Cache, unknown>) {
@@ -57,16 +75,18 @@ const confinesTenants = (cache: Layer.Layer<Cache.Cache, unknown>, seed: number)
     const shared = yield* open(cache)
     const alone = { a: yield* open(), b: yield* open() }
     const succeeded = new Set<string>()
+    const couldLeak = new Set<string>()
 
     // The cache is on once a write from outside goes unseen.
     yield* shared.run(Tenant.provide(Users.insert({ name: "probe", score: 0 }), "a"))
     const score = shared.run(Tenant.provide(Users.getOrFail({ id: 1 }), "a")).pipe(Effect.map((user) => user.score))
     const probe = Effect.all([score, shared.outside("update users set score = score + 1"), score])
-    const isCached = yield* becomesCached(Effect.map(probe, ([before, , after]) => before === after))
+    yield* settles(
+      cache,
+      Effect.map(probe, ([before, , after]) => before === after),
+    )
 
-    const play = Effect.fnUntraced(function* (
-      steps: ReadonlyArray<typeof step extends FastCheck.Arbitrary<infer S> ? S : never>,
-    ) {
+    const play = Effect.fnUntraced(function* (steps: ReadonlyArray<Step>) {
       const empty = Effect.flatMap(SqlClient.SqlClient, (sql) => sql.unsafe(`truncate ${tables.join(", ")}`))
       yield* Effect.forEach([shared, alone.a, alone.b], (app) => app.run(empty))
       let rows: Array<{ table: string; row: { id: number } }> = []
@@ -77,17 +97,21 @@ const confinesTenants = (cache: Layer.Layer<Cache.Cache, unknown>, seed: number)
 
       for (const [index, { tenant, call, user, post, word, n }] of steps.entries()) {
         const input = { userId: idIn("users", user), postId: idIn("posts", post), word, n }
-        const answer = (app: typeof shared, as: "a" | "b") =>
+        const answer = (app: typeof shared, as: "a" | "b", confine = Tenant.provide(as)) =>
           calls[call]!({ ...input, otherTenant: as === "a" ? "b" : "a" }).pipe(
             Effect.tap(() => succeeded.add(call)),
             Effect.match({ onSuccess: (result) => comparable(call, result), onFailure: ({ _tag }) => _tag }),
-            Tenant.provide(as),
+            confine,
             app.run,
           )
         if (call in reads) {
           // The same read by each tenant in turn, so that the second meets whatever the first left in the cache.
           for (const as of [tenant, tenant === "a" ? "b" : "a", tenant] as const) {
             expect(yield* answer(shared, as), `${call} as ${as}`).toEqual(yield* answer(alone[as], as))
+          }
+          if (!couldLeak.has(call)) {
+            const [own, all] = [yield* answer(shared, tenant), yield* answer(shared, tenant, Tenant.acrossAll)]
+            if (!isDeepStrictEqual(own, all)) couldLeak.add(call)
           }
           continue
         }
@@ -102,22 +126,23 @@ const confinesTenants = (cache: Layer.Layer<Cache.Cache, unknown>, seed: number)
       }
     })
 
-    const property = FastCheck.asyncProperty(FastCheck.array(step, { minLength: 80, maxLength: 80 }), (steps) =>
-      Effect.runPromise(play(steps)),
+    const property = FastCheck.asyncProperty(FastCheck.array(step, { minLength: 60, maxLength: 60 }), (steps) =>
+      Effect.runPromise(play([...opening, ...steps])),
     )
-    yield* Effect.promise(() => FastCheck.assert(property, { seed, numRuns: 5, endOnFailure: true }))
+    yield* Effect.promise(() =>
+      FastCheck.assert(property, { seed, examples: [[everyCall]], numRuns: 4, endOnFailure: true }),
+    )
     expect(Object.keys({ ...reads, ...writes }).filter((call) => !succeeded.has(call))).toEqual([])
-    return isCached
+    // Each read met data on which lifting the confinement changes its answer, so none passed for want of rows.
+    expect(Object.keys(reads).filter((call) => !couldLeak.has(call))).toEqual([])
   })
 
-it.scopedLive("two tenants never see or change each other's rows, with a memory cache", ({ skip }) =>
-  Effect.map(confinesTenants(Cache.layerMemory, 1), (wasCached) => skip(!wasCached, "Passed, but nothing was cached.")),
-)
+describe("two tenants never see or change each other's rows", { timeout: 240_000 }, () => {
+  it.scopedLive("with no cache", () => confinesTenants(Cache.layerNone, 1))
 
-it.scopedLive.skipIf(!hasRedis)(
-  "two tenants never see or change each other's rows, with memory and Redis",
-  ({ skip }) =>
-    Effect.map(confinesTenants(Cache.layerRedis({ url: sharedRedisUrl() }), 2), (wasCached) =>
-      skip(!wasCached, "Passed, but nothing was cached."),
-    ),
-)
+  it.scopedLive("with a memory cache", () => confinesTenants(Cache.layerMemory, 1))
+
+  it.scopedLive.skipIf(!hasRedis)("with memory and Redis", () =>
+    confinesTenants(Cache.layerRedis({ url: sharedRedisUrl() }), 2),
+  )
+})
