@@ -112,9 +112,10 @@ type Join<J, T extends Table.Any, G, P, All> = J extends { readonly model: infer
       readonly relation: keyof Relations<T, G, P> | RelationPaths<All, G>
     }
 
-type Joins<Js, T extends Table.Any, G, P> = ReadonlyArray<unknown> & {
-  readonly [I in keyof Js]: Join<Js[I], T, G, P, Joined<Js, Relations<T, G, P>, G>>
-}
+type Joins<Js, T extends Table.Any, G, P> =
+  Js extends ReadonlyArray<unknown>
+    ? { readonly [I in keyof Js]: Join<Js[I], T, G, P, Joined<Js, Relations<T, G, P>, G>> }
+    : ReadonlyArray<unknown>
 
 /** Which rows a query is about. */
 export interface Filter<T extends Table.Any, G, P> extends Options {

@@ -114,7 +114,7 @@ export const belongsToMany = <T extends Table.Like, const O>(
 export const of = <T extends Table.Any, Rs extends Readonly<Record<string, Query.Related<Table.FieldName<T>>>>>(
   table: T,
   relations: Rs,
-): Graph<{ readonly [Name in T["name"]]: Rs }> => graphOf(table, relations)
+): Graph<Record<T["name"], Rs>> => graphOf(table, relations)
 
 /** Merges graphs. Several may add to one table, so each feature can declare the relations that it brings. */
 export const graph = <Graphs extends ReadonlyArray<Graph<unknown>>>(

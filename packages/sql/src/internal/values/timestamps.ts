@@ -13,8 +13,34 @@ const endOfTime = 8.64e15
 const pattern =
   /^(\d{4,})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d):(\d\d)(?:\.(\d{1,3})(\d*))?)?(?:Z|([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?)?( BC)?$/
 
+const usual = /^[1-9]\d{3}-\d\d-\d\d \d\d:\d\d:\d\d(?:\.\d{1,3})?[+-]\d\d$/
+
+const digitsAt = (text: string, start: number, end: number): number => {
+  let number = 0
+  for (let i = start; i < end; i++) number = number * 10 + text.charCodeAt(i) - 48
+  return number
+}
+
+/** Most rows hold two timestamps in this one form, and capturing their parts took most of the time spent on a row. */
+const parseUsual = (text: string): Date => {
+  const end = text.length - 3
+  return new Date(
+    Date.UTC(
+      digitsAt(text, 0, 4),
+      digitsAt(text, 5, 7) - 1,
+      digitsAt(text, 8, 10),
+      digitsAt(text, 11, 13) - Number(text.slice(end)),
+      digitsAt(text, 14, 16),
+      digitsAt(text, 17, 19),
+      digitsAt(text, 20, end) * 10 ** (23 - end),
+    ),
+  )
+}
+
 /** Reads a `date`, `timestamp` or `timestamptz`. One with no offset is in UTC, whatever the process's time zone. */
-export const parseTimestamp = (text: string): Date => {
+export const parseTimestamp = (text: string): Date => (usual.test(text) ? parseUsual(text) : parseAny(text))
+
+const parseAny = (text: string): Date => {
   const match = pattern.exec(text)
   if (match === null) return parseInfinity(text)
   const [, year, month, day, hour = 0, minute = 0, second = 0, millis = "", digits, sign, hours, minutes, seconds, bc] =
