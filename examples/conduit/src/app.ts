@@ -1,10 +1,12 @@
-import { App, Controller } from "@varve/http"
+import { App, Controller, Cors, Health, OpenApi, RequestId } from "@varve/http"
+import { Effect } from "effect"
 import { articlesController } from "./articles/controller.js"
 import { commentsController } from "./comments/controller.js"
-import { formatError } from "./errorFormat.js"
+import { ErrorBody, formatError } from "./errorFormat.js"
 import { profilesController } from "./profiles/controller.js"
 import { tagsController } from "./tags/controller.js"
 import { usersController } from "./users/controller.js"
+import { UserModel } from "./users/tables.js"
 
 const api = Controller.make("/api", [
   usersController,
@@ -15,4 +17,10 @@ const api = Controller.make("/api", [
 ])
 
 /** All of Conduit's routes. */
-export const app = App.make([api], { formatError })
+export const app = App.make([api], { formatError }).pipe(
+  // Any front end may call. That is safe because tokens travel in a header, which a browser never adds by itself.
+  App.use(Cors.make({ origins: "*" })),
+  App.use(RequestId.middleware),
+  Health.serve({ checks: { database: UserModel.exists({ cache: false }).pipe(Effect.asVoid) } }),
+  OpenApi.serve({ title: "Conduit", errorFormat: { schema: ErrorBody, invalidInputStatus: 422 } }),
+)

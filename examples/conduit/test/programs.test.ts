@@ -1,19 +1,23 @@
 import { expect, it } from "@effect/vitest"
 import { TestClient } from "@varve/http"
+import { eventually } from "@varve/test-support/eventually"
 import { temporaryFolder } from "@varve/test-support/folder"
-import { freshDatabase } from "@varve/test-support/postgres"
+import { freshDatabase, query } from "@varve/test-support/postgres"
 import { runScript, startScript } from "@varve/test-support/process"
+import { hasRedis, sharedRedisUrl } from "@varve/test-support/redis"
 import { Effect } from "effect"
 import { existsSync } from "node:fs"
-import { newUser, sessionOn } from "./harness.js"
+import { newUser, sessionOn, write } from "./harness.js"
 
 const program = (name) => new URL(`../src/${name}.ts`, import.meta.url)
 
 const serve = Effect.fnUntraced(function* ({ cwd, env }) {
   const child = yield* startScript(program("main"), { cwd, env: { PORT: "0", ...env } })
   const [, origin] = yield* child.waitFor(/curl (http:\/\/127\.0\.0\.1:\d+)\/api\/articles/)
+  const client = TestClient.fromFetch(fetch, origin)
   return {
-    api: sessionOn(TestClient.fromFetch(fetch, origin)),
+    client,
+    api: sessionOn(client),
     stop: Effect.andThen(child.kill("SIGINT"), child.exited),
   }
 })
@@ -45,6 +49,32 @@ it.scopedLive("in production it needs JWT_SECRET, and has no samples", () =>
     const { api } = yield* serve({ env: { ...env, JWT_SECRET: "a secret" } })
     expect((yield* api.get("/articles")).body).toEqual({ articles: [], articlesCount: 0 })
   }),
+)
+
+it.scopedLive.skipIf(!hasRedis)(
+  "three processes with one Redis cache what they read, and see each other's writes at once",
+  () =>
+    Effect.gen(function* () {
+      const env = { DATABASE_URL: yield* freshDatabase, REDIS_URL: sharedRedisUrl() }
+      const nodes = yield* Effect.replicateEffect(serve({ env }), 3, { concurrency: "unbounded" })
+      const { token } = (yield* nodes[0].api.post("/users", { user: newUser("ada") })).body.user
+      const sessions = nodes.map(({ client }) => sessionOn(client, token))
+      const path = `/articles/${(yield* write(sessions[0])).slug}`
+      const bodies = Effect.forEach(sessions, (api) => Effect.map(api.get(path), ({ body }) => body.article.body))
+
+      // Only an answer from the cache can miss a write that is made behind Varve's back.
+      const behindItsBack = Effect.suspend(() =>
+        query(env.DATABASE_URL, `UPDATE articles SET body = '${Math.random()}'`),
+      )
+      const allCache = Effect.zipWith(Effect.zipLeft(bodies, behindItsBack), bodies, (a, b) => a.join() === b.join())
+      yield* eventually(allCache, (isCached) => isCached)
+
+      for (let round = 0; round < 12; round++) {
+        const body = `Draft ${round}`
+        yield* sessions[round % 3].put(path, { article: { body } })
+        expect(yield* bodies).toEqual([body, body, body])
+      }
+    }),
 )
 
 it.scopedLive("the database commands migrate, report and reset", () =>
