@@ -16,7 +16,7 @@ import * as Route from "./Route.js"
 export type Checks = Readonly<Record<string, Effect.Effect<unknown, unknown, unknown>>>
 
 /** The services that checks need. */
-export type Needs<C extends Checks> = Exclude<Effect.Effect.Context<C[keyof C]>, Scope.Scope>
+export type Needs<C extends Checks> = Exclude<{ [K in keyof C]: Effect.Effect.Context<C[K]> }[keyof C], Scope.Scope>
 
 /** Options of `serve`. */
 export interface Options<C extends Checks = Checks> {
@@ -33,7 +33,6 @@ const report = (status: number, body: object) =>
   HttpResponse.json(body, { status, headers: { "cache-control": "no-store" } })
 
 const alive = Effect.succeed(report(200, { status: "ok" }))
-const draining = Effect.succeed(report(503, { status: "draining" }))
 
 /** Why a check failed goes to the log alone, since anyone may ask. */
 const readiness = ({ checks = {}, timeout = "2 seconds" }: Options) => {
@@ -45,11 +44,12 @@ const readiness = ({ checks = {}, timeout = "2 seconds" }: Options) => {
       Effect.matchCause({ onSuccess: (value) => (value === false ? "failed" : "ok"), onFailure: () => "failed" }),
     ),
   )
-  return Effect.map(Effect.all(verdicts, { concurrency: "unbounded" }), (checks) =>
-    Object.values(checks).includes("failed")
-      ? report(503, { status: "failed", checks })
-      : report(200, { status: "ok", checks }),
-  )
+  const checkAll = Effect.all(verdicts, { concurrency: "unbounded" })
+  return (request: HttpRequest) =>
+    Effect.map(checkAll, (checks) => {
+      const status = request.isDraining ? "draining" : Object.values(checks).includes("failed") ? "failed" : "ok"
+      return report(status === "ok" ? 200 : 503, { status, checks })
+    })
 }
 
 /**
@@ -76,13 +76,9 @@ export const serve: {
 } = dual(
   ([first]) => first?._tag === "App",
   (self: App.App<unknown>, options: Options = {}) => {
-    const ready = readiness(options)
     const probes = [
       { path: options.healthPath ?? "/health", answer: () => alive },
-      {
-        path: options.readyPath ?? "/ready",
-        answer: (request: HttpRequest) => (request.isDraining ? draining : ready),
-      },
+      { path: options.readyPath ?? "/ready", answer: readiness(options) },
     ]
     // They are routes as well, so that a clash with the app's own fails start-up, and a wrong method is a 405.
     const routes = probes.map(({ path, answer }) =>

@@ -17,7 +17,8 @@ const routes = [
   ),
 ]
 
-const clientWith = <R>(options: Cors.Options<R>) => TestClient.make(App.make(routes).pipe(App.use(Cors.make(options))))
+const clientWith = <R = never>(options: Cors.Options<R>) =>
+  TestClient.make(App.make(routes).pipe(App.use(Cors.make(options))))
 
 const from = (origin: string) => ({ headers: { origin } })
 

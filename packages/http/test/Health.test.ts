@@ -69,22 +69,21 @@ it.scoped("stays healthy while other requests are shed", () =>
   }),
 )
 
-it.scopedLive("is healthy but not ready once the server begins to shut down", () =>
+it.scopedLive("is not ready once the server has begun to shut down", () =>
   Effect.gen(function* () {
     yield* captureLogs
+    const [entered, release] = [yield* Effect.makeLatch(), yield* Effect.makeLatch()]
+    const checks = { held: Effect.zipRight(entered.open, release.await) }
+    const app = App.make([]).pipe(Health.serve({ checks, timeout: "1 minute" }))
     const scope = yield* Effect.acquireRelease(Scope.make(), (scope) => Scope.close(scope, Exit.void))
-    const { url } = yield* Scope.extend(
-      listen(App.make([]).pipe(Health.serve()), { shutdown: { delay: "3 seconds" } }),
-      scope,
-    )
+    const { url } = yield* Scope.extend(listen(app, { shutdown: { deadline: "1 minute" } }), scope)
     const client = TestClient.fromFetch(fetch, url)
-    expect((yield* client.get("/ready")).status).toBe(200)
+    const call = yield* Effect.fork(client.get("/ready"))
+    yield* entered.await
     const closing = yield* Effect.fork(Scope.close(scope, Exit.void))
-    const answers = yield* eventually(
-      Effect.all([client.get("/ready"), client.get("/health")]),
-      ([ready]) => ready.status !== 200,
-    )
-    expect(answers).toMatchObject([{ status: 503, body: { status: "draining" } }, { status: 200 }])
+    yield* eventually(Effect.exit(client.get("/health")), Exit.isFailure)
+    yield* release.open
+    expect(yield* Fiber.join(call)).toMatchObject({ status: 503, body: { status: "draining" } })
     yield* Fiber.join(closing)
   }),
 )

@@ -50,7 +50,7 @@ const web: Samples = {
 const express: Samples = {
   mark: Adapter.fromExpress((_, response, next) => {
     response.setHeader("X-Mark", "yes")
-    setImmediate(next)
+    next()
   }),
   early: Adapter.fromExpress((_, response) => response.writeHead(418, { "Content-Type": "text/plain" }).end("early")),
   rename: Adapter.fromExpress(({ headers }: IncomingMessage, _, next) => {

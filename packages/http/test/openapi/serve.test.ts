@@ -31,6 +31,18 @@ it.scoped("gives each app its own document, when they grow from one", () =>
   }),
 )
 
+it.scoped("describes problem details as they are sent", () =>
+  Effect.gen(function* () {
+    const route = Route.get("/", { query: { page: Schema.Int } }, () => Effect.void)
+    const client = yield* TestClient.make(App.make([route]).pipe(OpenApi.serve({ title: "Test" })))
+    const { components } = (yield* client.get("/openapi.json")).body as OpenApi.Document
+    const { properties, required } = components.schemas["Problem"] as { properties: object; required: Array<string> }
+    const sent = Object.keys((yield* client.get("/")).body as object)
+    expect(Object.keys(properties)).toEqual(expect.arrayContaining(sent))
+    expect(sent).toEqual(expect.arrayContaining([...required, "issues"]))
+  }),
+)
+
 it.scoped("takes other paths, no page, and a last word on the document", () =>
   Effect.gen(function* () {
     const transform = (document: OpenApi.Document) => ({ ...document, "x-team": "blog" })
