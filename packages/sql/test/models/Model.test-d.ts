@@ -85,8 +85,8 @@ describe("results", () => {
     expectTypeOf(result(Posts.page({ limit: 1, columns: ["id"] })).rows).toEqualTypeOf<
       ReadonlyArray<{ readonly id: number }>
     >()
-    const stream = Posts.stream({ columns: ["id"] })
-    expectTypeOf<Stream.Stream.Success<typeof stream>>().toEqualTypeOf<{ readonly id: number }>()
+    const _stream = Posts.stream({ columns: ["id"] })
+    expectTypeOf<Stream.Stream.Success<typeof _stream>>().toEqualTypeOf<{ readonly id: number }>()
     expectTypeOf(Posts.schema({ columns: ["createdAt"] }).Encoded).toEqualTypeOf<{ readonly createdAt: string }>()
   })
 
@@ -99,9 +99,9 @@ describe("results", () => {
   })
 
   it("a call requires Database and its model's datasource, and names its errors", () => {
-    const count = Model.make(Post, { datasource: Datasource.make("archive") }).count()
-    expectTypeOf<Effect.Effect.Context<typeof count>>().toEqualTypeOf<Database.Database | Datasource.Id<"archive">>()
-    expectTypeOf<ModelError.InvalidQuery>().toExtend<Effect.Effect.Error<typeof count>>()
+    const _count = Model.make(Post, { datasource: Datasource.make("archive") }).count()
+    expectTypeOf<Effect.Effect.Context<typeof _count>>().toEqualTypeOf<Database.Database | Datasource.Id<"archive">>()
+    expectTypeOf<ModelError.InvalidQuery>().toExtend<Effect.Effect.Error<typeof _count>>()
   })
 })
 

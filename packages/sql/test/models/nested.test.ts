@@ -1,7 +1,7 @@
 import { expect } from "@effect/vitest"
-import { Transaction, Where } from "@varve/sql"
+import { Model, Relation, Transaction, Where } from "@varve/sql"
 import { Effect } from "effect"
-import { Posts, PostTags, Profiles, rows, tables, Tags, Users } from "./blog.js"
+import { Post, Posts, PostTag, PostTags, Profiles, rows, tables, Tag, Tags, Users } from "./blog.js"
 import { pluck, refusal, suite } from "./harness.js"
 
 const titlesOf = (authorId: number) => pluck("title")(Posts.select({ where: { authorId }, orders: ["id"] }))
@@ -138,6 +138,20 @@ suite(tables + rows)("nested writes", (it) => {
       expect(yield* after({ set: [] })).toEqual([])
       expect(yield* PostTags.count({ where: { postId: id }, deleted: "include" })).toBe(2)
       expect(yield* labelsOf(1)).toEqual(["ts", "sql"])
+    }),
+  )
+
+  it.effect("set leaves the links that its relation's filter hides", () =>
+    Effect.gen(function* () {
+      const short = Relation.belongsToMany(Tag, {
+        through: PostTag,
+        from: "postId",
+        to: "tagId",
+        where: { label: "ts" },
+      })
+      const { id } = yield* Posts.insert({ title: "Filtered", authorId: 3, tags: { link: [1, 2] } })
+      yield* Model.make(Post, { relations: Relation.of(Post, { short }) }).update({ id }, { short: { set: [] } })
+      expect(yield* labelsOf(id)).toEqual(["sql"])
     }),
   )
 

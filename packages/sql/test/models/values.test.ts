@@ -1,5 +1,5 @@
 import { expect } from "@effect/vitest"
-import { Model, Table } from "@varve/sql"
+import { Model, Table, Transaction } from "@varve/sql"
 import { BigDecimal, DateTime, Effect, Option, Schema } from "effect"
 import { afterAll, vi } from "vitest"
 import { pluck, raw, refusal, suite } from "./harness.js"
@@ -111,6 +111,19 @@ suite(`
         expect(yield* raw(`select extract(epoch from value)::int as at from as_${type}`)).toEqual([
           { at: value.getTime() / 1000 },
         ])
+      }
+    }),
+  )
+
+  it.effect("a timestamp is read as the instant that PostgreSQL means, in whatever zone it is sent", () =>
+    Effect.gen(function* () {
+      const Instants = Model.make(Table.make("instants", { at: Schema.Date, millis: Schema.Int }, { managed: false }))
+      yield* raw(`create table instants as select at, floor(extract(epoch from at) * 1000)::bigint as millis from (
+        select '0900-01-01Z'::timestamptz + n * interval '1999 days 07:13:17.0125' as at from generate_series(0, 400) n) t`)
+      for (const zone of ["UTC", "America/New_York", "Asia/Tokyo", "Asia/Kathmandu"]) {
+        const rows = yield* Transaction.run(Effect.zipRight(raw(`set local timezone = '${zone}'`), Instants.select()))
+        expect(rows.map(({ at }) => at.getTime())).toEqual(rows.map(({ millis }) => millis))
+        expect(rows).toHaveLength(401)
       }
     }),
   )

@@ -2,8 +2,8 @@ import { SqlClient } from "@effect/sql"
 import { expect } from "@effect/vitest"
 import { Where } from "@varve/sql"
 import { Effect, Option, TestClock } from "effect"
-import { Posts, rows, tables, Users } from "./blog.js"
-import { pluck, refusal, suite } from "./harness.js"
+import { Posts, rows, tables, Tags, Users } from "./blog.js"
+import { pluck, raw, refusal, suite } from "./harness.js"
 
 const post = (title: string, views = 0) => Posts.insert({ title, views, authorId: 3 })
 
@@ -125,6 +125,21 @@ suite(tables + rows)("writes", (it) => {
       expect(yield* atOnce(20, Posts.update({ id, views: 1 }, { views: 7 }))).toHaveLength(1)
       expect(yield* atOnce(20, Posts.increment({ id, views: { _gte_: 2 } }, { views: -2 }))).toHaveLength(3)
       expect((yield* Posts.getOrFail({ id })).views).toBe(1)
+    }),
+  )
+
+  it.effect("a write's condition can look at other tables", () =>
+    Effect.gen(function* () {
+      const changed = yield* Posts.update({ _exists_: { author: { name: "Bob" } } }, { views: 3 })
+      expect(changed).toMatchObject([{ id: 4, views: 3 }])
+    }),
+  )
+
+  it.effect("an insert that a trigger diverts is an error, not a missing row", () =>
+    Effect.gen(function* () {
+      yield* raw("create function divert() returns trigger language plpgsql as 'begin return null; end'")
+      yield* raw("create trigger divert before insert on tags for each row execute function divert()")
+      expect(yield* refusal(Tags.insert({ label: "lost" }))).toMatch(/^UnreadableValue.*trigger/)
     }),
   )
 

@@ -4,7 +4,7 @@ import * as Option from "effect/Option"
 import { NotFound } from "../../ModelError.js"
 import { identityOf, textsOf } from "../plan/byKey.js"
 import { keyTexts } from "../plan/keyed.js"
-import { KeyList } from "../plan/markers.js"
+import { KeyList, Reference, skip, Subquery } from "../plan/markers.js"
 import { type Actions, copied, matching } from "../plan/nesting.js"
 import { planDelete, planRestore } from "../plan/update.js"
 import type { Call } from "../plan/write.js"
@@ -72,6 +72,13 @@ export const addLinks: (
   yield* upsertBulk(session, table, missing, { now: call.now, options: { ...call.options, update: false } })
 })
 
+/** Finds a link's target among the rows that the relation's own filter lets through, if it has one. */
+const shown = ({ graph }: Session, { target, through, defaults }: Link) => {
+  if (!("where" in defaults)) return skip
+  const linked = target.key.map(({ name }, i) => ({ [name]: new Reference(through!.to[i]!.name, true) }))
+  return new Subquery(target, { where: { _and_: [...linked, defaults.where] }, deleted: "include" }, graph)
+}
+
 /** Removes the parents' links that `unlink` names, or that `set` leaves out. */
 export const removeLinks = (
   session: Session,
@@ -85,7 +92,7 @@ export const removeLinks = (
   const { table, to } = link.through!
   return write(session, table, (draft) => {
     const linksTo = (keys: ReadonlyArray<unknown>) => new KeyList(to, keyTexts(draft, link.target, keys))
-    const where = { _or_: [linksTo(unlink), ...(set ? [{ _not_: linksTo(set) }] : [])] }
+    const where = { _or_: [linksTo(unlink), ...(set ? [{ _not_: linksTo(set) }] : [])], _exists_: shown(session, link) }
     return planDelete(draft, { ...call, where, within: matching([owner, link.local], parents, [table, link.remote]) })
   })
 }

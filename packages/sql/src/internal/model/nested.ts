@@ -1,7 +1,6 @@
 /** Inserts and updates that may go on through relations. Each level takes its statements for all its rows at once. */
 import * as Effect from "effect/Effect"
 import { changedCells } from "../plan/cells.js"
-import { listOf } from "../plan/params.js"
 import { type Actions, copied, isNested, matching, type Nesting, nestingOf } from "../plan/nesting.js"
 import { planDelete, planUpdate, type Reach } from "../plan/update.js"
 import { type Call, stampsOnly } from "../plan/write.js"
@@ -28,11 +27,8 @@ const insertChildren = Effect.fnUntraced(function* (
   const inserted = yield* insertTrees(session, link.target, list, call)
   if (link.through === undefined) return
   const named = parents.flatMap(([parent, { link, set = [] }]) => [...link, ...set].map((key) => ({ parent, key })))
-  const found = yield* findTargets(
-    session,
-    link,
-    named.map(({ key }) => key),
-  )
+  const keys = named.map(({ key }) => key)
+  const found = yield* findTargets(session, link, keys)
   const pairs = [
     ...children.map(({ parent }, i) => [parent, inserted[i]!] as const),
     ...named.map(({ parent }, i) => [parent, found[i]!] as const),
@@ -52,22 +48,14 @@ const insertNestings = Effect.fnUntraced(function* (
   const list = nestings.map(({ own }) => own)
   for (const link of links.filter(({ kind }) => kind === "belongsTo")) {
     const owners = having(link).filter(([, { insert }]) => insert.length > 0)
-    const targets = yield* insertTrees(
-      session,
-      link.target,
-      owners.flatMap(([, { insert }]) => insert),
-      call,
-    )
+    const values = owners.flatMap(([, { insert }]) => insert)
+    const targets = yield* insertTrees(session, link.target, values, call)
     owners.forEach(([i], n) => (list[i] = { ...list[i], ...copied(targets[n]!, link.remote, link.local) }))
   }
   const rows = yield* insertRows(session, table, list, call)
   for (const link of links.filter(({ kind }) => kind !== "belongsTo")) {
-    yield* insertChildren(
-      session,
-      link,
-      having(link).map(([i, actions]) => [rows[i]!, actions]),
-      call,
-    )
+    const parents = having(link).map(([i, actions]): Parent => [rows[i]!, actions])
+    yield* insertChildren(session, link, parents, call)
   }
   return rows
 })
@@ -84,7 +72,7 @@ const insertTrees = (session: Session, table: Definition, list: unknown, call: C
   }
   return session.plan(
     table,
-    (draft) => Array.from(listOf(draft, "insertBulk", list), (values) => nestingOf(draft, "insert", values)),
+    (draft) => Array.from(list, (values) => nestingOf(draft, "insert", values)),
     (nestings) => enclose(() => insertNestings(session, table, nestings, call)),
   )
 }
@@ -97,23 +85,20 @@ const updateThrough = Effect.fnUntraced(function* (
   call: Call,
 ) {
   const { target } = link
-  if (link.through) yield* removeLinks(session, table, link, rows, actions, call)
+  const parents = rows.map((row): Parent => [row, actions])
+  if (link.through) {
+    yield* removeLinks(session, table, link, rows, actions, call)
+    return yield* Effect.as(insertChildren(session, link, parents, call), rows)
+  }
   const related = matching([table, link.local], rows, [target, link.remote])
   const within = "where" in link.defaults ? { _and_: [related, link.defaults.where] } : related
   for (const where of actions.delete) {
     yield* write(session, target, (draft) => planDelete(draft, { ...call, where, within }))
   }
-  for (const { where, changes } of actions.update)
+  for (const { where, changes } of actions.update) {
     yield* updateTrees(session, target, { ...call, where, within }, changes)
-  if (link.kind !== "belongsTo") {
-    yield* insertChildren(
-      session,
-      link,
-      rows.map((row) => [row, actions]),
-      call,
-    )
-    return rows
   }
+  if (link.kind !== "belongsTo") return yield* Effect.as(insertChildren(session, link, parents, call), rows)
   const [inserted] = yield* insertTrees(session, target, actions.insert, call)
   if (inserted === undefined) return rows
   return yield* write(session, table, (draft) => {

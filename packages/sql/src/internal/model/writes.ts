@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Order from "effect/Order"
 import { UniqueViolation } from "../../DatabaseError.js"
+import { UnreadableValue } from "../../ModelError.js"
 import type { Write } from "../caching/SourceCache.js"
 import { planInserts, planUpdates, planUpserts } from "../plan/batches.js"
 import { identityOf, textsOf } from "../plan/byKey.js"
@@ -34,15 +35,16 @@ export const write = (session: Session, table: Definition, planner: (draft: Draf
   session.plan(table, planner, (planned) => send(session, table, planned))
 
 /** Plans and runs a write of any number of statements. Nothing is sent unless every row is valid. */
-export const writeAll = (
-  session: Session,
-  table: Definition,
-  planner: (draft: Draft) => ReadonlyArray<Write>,
-): Written => session.plan(table, planner, (writes) => sendAll(session, table, writes))
+const writeAll = (session: Session, table: Definition, planner: (draft: Draft) => ReadonlyArray<Write>): Written =>
+  session.plan(table, planner, (writes) => sendAll(session, table, writes))
 
-/** Inserts rows that bring nothing through relations. */
+/** Inserts rows that bring nothing through relations. Callers pair what it gives with `list` by position. */
 export const insertRows = (session: Session, table: Definition, list: unknown, call: Call): Written =>
-  writeAll(session, table, (draft) => planInserts(draft, list, call))
+  Effect.filterOrFail(
+    writeAll(session, table, (draft) => planInserts(draft, list, call)),
+    (rows) => rows.length === (list as ReadonlyArray<unknown>).length,
+    () => new UnreadableValue({ table: table.name, field: "*", reason: "a trigger kept back a row that was inserted" }),
+  )
 
 /** `Model.upsertBulk`. */
 export const upsertBulk = (session: Session, table: Definition, list: unknown, call: Call): Written =>

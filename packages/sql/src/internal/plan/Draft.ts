@@ -26,7 +26,7 @@ export const originOf = (table: Definition, fields: ReadonlyArray<string | undef
 
 /**
  * One statement while it is being planned: its bindings, its aliases and the tables that it reads.
- * Planning does no I/O, and throws its errors: `plan` in `model/Session.ts` turns them into failures.
+ * Planning does no I/O, and throws its errors: `Session.plan` turns them into failures.
  */
 export class Draft {
   readonly table: Definition

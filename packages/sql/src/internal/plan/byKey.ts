@@ -40,13 +40,15 @@ export const textsOf = (fields: ReadonlyArray<Field>, row: Row): TextRow =>
 /** Equal for keys that are spelled alike. */
 export const identityOf = (key: TextRow): string => (key.length === 1 ? String(key[0]) : JSON.stringify(key))
 
+const integer = /^(0|-?[1-9]\d*)$/
 const uuid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/
 
 /** Whether rows can be paired with these keys by their text. A `citext` or a `char(n)` may come back respelled. */
 export const spellsOneWay = ({ key }: Definition, keys: ReadonlyArray<TextRow>): boolean =>
-  key.every(
-    ({ codec: { kind } }, i) => kind === "number" || kind === "bigint" || keys.every((texts) => uuid.test(texts[i]!)),
-  )
+  key.every(({ codec: { typeKind } }, i) => {
+    const spelling = typeKind === "number" || typeKind === "bigint" ? integer : uuid
+    return keys.every((texts) => spelling.test(texts[i]!))
+  })
 
 /** The key that a condition gives, if it gives that and nothing else. */
 export const keyIn = (draft: Draft, where: unknown): TextRow | undefined => {
