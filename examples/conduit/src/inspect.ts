@@ -2,7 +2,7 @@
 import { NodeRuntime } from "@effect/platform-node"
 import { Inspect } from "@varve/core"
 import { App } from "@varve/http"
-import { Console, Effect } from "effect"
+import { Console, Effect, Logger } from "effect"
 import { app } from "./app.js"
 import { ConduitModule } from "./module.js"
 
@@ -14,4 +14,10 @@ const render = ({ data, mermaid, text }: Inspect.Report) => {
   return [text, "", "routes", ...routes.map(({ method, path }) => `  ${method.padEnd(6)} ${path}`)].join("\n")
 }
 
-Inspect.app(ConduitModule).pipe(Effect.map(render), Effect.flatMap(Console.log), NodeRuntime.runMain)
+// Warnings go to stderr, so that the output can be piped.
+const ToStderr = Logger.replace(Logger.defaultLogger, Logger.prettyLogger({ stderr: true }))
+
+NodeRuntime.runMain(
+  Inspect.app(ConduitModule).pipe(Effect.map(render), Effect.flatMap(Console.log), Effect.provide(ToStderr)),
+  { disablePrettyLogger: true },
+)
