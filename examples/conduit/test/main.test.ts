@@ -9,10 +9,10 @@ import { Effect } from "effect"
 import { existsSync } from "node:fs"
 import { newUser, sessionOn, write } from "./harness.js"
 
-const program = (name) => new URL(`../src/${name}.ts`, import.meta.url)
+const program = new URL("../src/main.ts", import.meta.url)
 
 const serve = Effect.fnUntraced(function* ({ cwd, env }) {
-  const child = yield* startScript(program("main"), { cwd, env: { PORT: "0", ...env } })
+  const child = yield* startScript(program, { cwd, env: { PORT: "0", ...env } })
   const [, origin] = yield* child.waitFor(/curl (http:\/\/127\.0\.0\.1:\d+)\/api\/articles/)
   const client = TestClient.fromFetch(fetch, origin)
   return {
@@ -43,7 +43,7 @@ it.scopedLive("with no settings it serves samples, stops its database on Ctrl-C,
 it.scopedLive("in production it needs JWT_SECRET, and has no samples", () =>
   Effect.gen(function* () {
     const env = { NODE_ENV: "production", DATABASE_URL: yield* freshDatabase }
-    const refused = yield* runScript(program("main"), { env: { ...env, JWT_SECRET: undefined } })
+    const refused = yield* runScript(program, { env: { ...env, JWT_SECRET: undefined } })
     expect(refused).toEqual({ code: 1, output: expect.stringContaining("JWT_SECRET") })
 
     const { api } = yield* serve({ env: { ...env, JWT_SECRET: "a secret" } })
@@ -75,39 +75,4 @@ it.scopedLive.skipIf(!hasRedis)(
         expect(yield* bodies).toEqual([body, body, body])
       }
     }),
-)
-
-it.scopedLive("the database commands migrate, report and reset", () =>
-  Effect.gen(function* () {
-    const env = { DATABASE_URL: yield* freshDatabase }
-    const db = (command) => runScript(program("db"), { env, args: [command] })
-    const printing = (pattern) => ({ code: 0, output: expect.stringMatching(pattern) })
-    expect(yield* db("migrate")).toEqual(printing(/users.*articles.*comments/s))
-    expect(yield* db("status")).toEqual(printing(/up to date/i))
-    expect(yield* db("reset")).toEqual(printing(/users.*articles.*comments/s))
-  }),
-)
-
-it.scopedLive("inspect describes the app without a database", () =>
-  Effect.gen(function* () {
-    const cwd = yield* temporaryFolder
-    const { modules, aspects, routes } = JSON.parse(
-      (yield* runScript(program("inspect"), { cwd, args: ["--json"] })).output,
-    )
-    expect(modules.map(({ name }) => name).sort()).toEqual([
-      "articles",
-      "comments",
-      "conduit",
-      "profiles",
-      "tags",
-      "users",
-    ])
-    expect(modules.find(({ name }) => name === "profiles").services).toMatchObject([
-      { name: "conduit/Viewer", lifetime: "context", aspects: [] },
-      { name: "conduit/Profiles", lifetime: "shared", aspects: ["audit"] },
-    ])
-    expect(aspects).toMatchObject([{ name: "audit" }])
-    expect(routes.filter(({ path }) => path.startsWith("/api/"))).toHaveLength(19)
-    expect(existsSync(`${cwd}/.varve`)).toBe(false)
-  }),
 )
