@@ -19,6 +19,8 @@ export interface State {
 export interface Claim {
   readonly owner: string
   readonly node: string
+  /** A cache that is shared has one that isn't give the fence up, so that a script can't keep it from the servers. */
+  readonly isShared: boolean
   /** How long the hold lasts. */
   readonly tenure: number
   /** How long this owner's nodes go on serving entries after they have read the fence. */
@@ -30,7 +32,10 @@ export interface Fence {
   /** Tells the guarded data from any other, so that their entries are kept apart. */
   readonly id: string
   readonly read: Effect.Effect<State, CacheUnreachable>
-  /** Renews a hold, joins the owner's other nodes, or, if every hold has lapsed, takes over with a new epoch. */
+  /**
+   * Renews a hold, joins the owner's other nodes, or, if every hold has lapsed, takes over with a new epoch.
+   * The state names the claim's owner only if that has succeeded.
+   */
   readonly hold: (claim: Claim) => Effect.Effect<State & { readonly tookOver: boolean }, CacheUnreachable>
   /** Ends one node's hold. */
   readonly release: (node: string) => Effect.Effect<void, CacheUnreachable>

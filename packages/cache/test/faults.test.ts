@@ -1,20 +1,18 @@
 import { describe, expect, it } from "@effect/vitest"
-import { Backend, Cache } from "@varve/cache"
+import type { Cache } from "@varve/cache"
 import { eventually } from "@varve/test-support/eventually"
 import { startProxy, type Tap } from "@varve/test-support/proxy"
 import { hasRedis, sharedRedisUrl, startRedis } from "@varve/test-support/redis"
-import { Effect, Layer, Option } from "effect"
-import { brisk, cluster, slowLoad, startNode, words } from "./harness.js"
+import { Effect, Option } from "effect"
+import { brisk, cluster, slowLoad, type startNode, words } from "./harness.js"
 
 const Words = words()
 const [some, none] = [Option.some, Option.none()]
 
-/** Freezes the links on which a node is sent any message, or only an invalidation. */
-const deafen =
-  (kind = ""): Tap =>
-  (chunk, direction, link) => {
-    if (direction === "toClient" && chunk.includes("$7\r\nmessage") && chunk.includes(`\r\n${kind}`)) link.freeze()
-  }
+/** Freezes the links on which a node is sent a message. */
+const deafen: Tap = (chunk, direction, link) => {
+  if (direction === "toClient" && chunk.includes("$7\r\nmessage")) link.freeze()
+}
 
 /** Waits until a node holds a value in memory. */
 const holding = (node: Effect.Effect.Success<ReturnType<typeof startNode>>, value: string) =>
@@ -69,7 +67,7 @@ describe.skipIf(!hasRedis)("under faults", () => {
         let unregistered = 0
         yield* proxy.tap((chunk, ...rest) => {
           if (chunk.includes('"registers":false')) unregistered++
-          deafen()(chunk, ...rest)
+          deafen(chunk, ...rest)
         })
         yield* writer.run(Words.set("a", "new"))
         expect(yield* reader.run(Words.get("a"))).toEqual(none)
@@ -170,26 +168,5 @@ describe.skipIf(!hasRedis)("under faults", () => {
       expect(yield* b.run(Words.getOrLoad("a", Effect.succeed("new")))).toBe("new")
       expect((yield* Effect.flip(a.run(Words.set("b", "more")))).message).toContain("OOM")
     }),
-  )
-
-  it.scopedLive(
-    "a layer between the cache and its backend can take acknowledgements out, and a stale read follows",
-    () =>
-      Effect.gen(function* () {
-        const { proxy, reader, options } = yield* withProxy()
-        const careless = Effect.map(Backend.Backend, (backend): Backend.Service => ({
-          ...backend,
-          join: (member) =>
-            Effect.map(backend.join(member), ({ store, ...channel }) => ({
-              ...channel,
-              store: { ...store, write: (write) => Effect.as(store.write(write), { nodes: [], unknownFor: 0 }) },
-            })),
-        }))
-        const backend = Layer.provide(Layer.effect(Backend.Backend, careless), Backend.layerRedis(options()))
-        const writer = yield* startNode(Layer.provide(Cache.layerShared(options()), backend))
-        yield* Effect.zipRight(proxy.tap(deafen("I ")), writer.run(Words.remove("a")))
-        expect(yield* reader.run(Words.get("a"))).toEqual(some("old"))
-        yield* proxy.heal
-      }),
   )
 })

@@ -37,7 +37,7 @@ export const makeService: (settings: Settings, backend?: Backend) => Effect.Effe
       })
 
     const open = Effect.fnUntraced(function* ({ fence, guardsNamed }: OpenOptions) {
-      const tenure = fence && (yield* Tenure.make(fence, { ...settings, identity }))
+      const tenure = fence && (yield* Tenure.make(fence, { ...settings, identity, isShared: backend !== undefined }))
       const { realm } = yield* makeRealm({ ...settings, name: fence?.id ?? "", backend: fence && backend, tenure })
       if (tenure && guardsNamed && !isGuarded) yield* Effect.acquireRelease(guard(tenure), () => guard(undefined))
       return realm

@@ -1,26 +1,25 @@
 import { describe, expect, it } from "@effect/vitest"
-import { Cache, NamedCache } from "@varve/cache"
+import { Cache } from "@varve/cache"
 import { eventually } from "@varve/test-support/eventually"
 import { freshDatabase, query, startPostgres } from "@varve/test-support/postgres"
-import { runScript } from "@varve/test-support/process"
 import { startProxy } from "@varve/test-support/proxy"
-import { hasRedis, sharedRedisUrl, startRedis } from "@varve/test-support/redis"
-import { Effect, Option, Schema } from "effect"
-import { Redis } from "ioredis"
+import { hasRedis, startRedis } from "@varve/test-support/redis"
+import { Effect, Option } from "effect"
 import { randomUUID } from "node:crypto"
-import { blog, brisk, managed, type Node, onRedis, retitle, startNode, startProxiedNode, titleOf } from "./harness.js"
+import {
+  blog,
+  brisk,
+  fenceOf,
+  managed,
+  onRedis,
+  retitle,
+  startNode,
+  startProxiedNode,
+  staysFresh,
+  titleOf,
+} from "./harness.js"
 
 const briskMemory = () => Cache.layerMemoryWith(brisk)
-const fenceOf = (url: string) => Effect.map(query(url, "select * from _varve.fence"), ([row]) => row!)
-
-/** A write by `writer` is seen by `reader`, which was serving the old value, and `reader` goes back to caching. */
-const staysFresh = Effect.fnUntraced(function* (reader: Node, writer: Node) {
-  const title = randomUUID()
-  yield* Effect.zipRight(reader.warm(titleOf(1)), writer.run(retitle(1, title)))
-  expect(yield* reader.run(titleOf(1))).toBe(title)
-  yield* reader.warm(titleOf(1))
-  expect(yield* reader.run(titleOf(1))).toBe(title)
-})
 
 it.scopedLive("of five processes that start at once on an empty database, one owns the fence", () =>
   Effect.gen(function* () {
@@ -150,71 +149,13 @@ describe.skipIf(!hasRedis)("on Redis", () => {
     }),
   )
 
-  it.scopedLive.each(["cut", "freeze"] as const)(
-    "a writer whose link to Redis is %s leaves models and named caches fresh",
-    (fault) =>
-      Effect.gen(function* () {
-        const [url, options] = [yield* blog(), { ...brisk, namespace: randomUUID() }]
-        const [reader, writer] = [yield* startNode(url, onRedis(options)), yield* startProxiedNode(url, options)]
-        const Words = NamedCache.make("words", { key: Schema.String, value: Schema.String })
-        yield* Effect.zipRight(writer.proxy[fault], staysFresh(reader, writer))
-        yield* eventually(
-          reader.run(Effect.zipRight(Words.getOrLoad("a", Effect.succeed("old")), Words.get("a"))),
-          Option.isSome,
-        )
-        yield* writer.run(Words.remove("a"))
-        expect(yield* reader.run(Words.get("a"))).toEqual(Option.none())
-        yield* Effect.zipRight(writer.proxy.heal, staysFresh(writer, reader))
-      }),
-  )
-
-  it.scopedLive(
-    "a writer raises the fence before it commits, and its later writes neither raise it again nor wait",
-    () =>
-      Effect.gen(function* () {
-        const url = yield* blog()
-        const writer = yield* startProxiedNode(url, { consistency: "bounded" })
-        yield* writer.proxy.cut
-        const { finish } = yield* writer.stall(retitle(1, "one"))
-        const raised = yield* fenceOf(url)
-        expect(raised.suspended_until).toBeInstanceOf(Date)
-        yield* Effect.zipRight(finish, writer.run(retitle(1, "two")))
-        expect([(yield* fenceOf(url)).epoch, yield* writer.run(titleOf(1))]).toEqual([raised.epoch, "two"])
-      }),
-  )
-
-  it.scopedLive("nodes start while Redis is down, and cache again after it has restarted", () =>
+  it.scopedLive("a process without Redis that got there first gives way to those with it", () =>
     Effect.gen(function* () {
-      const [url, redis] = [yield* blog(), yield* startRedis()]
-      const start = startNode(url, onRedis({ ...brisk, url: redis.url }))
-      const a = yield* start
-      yield* Effect.zipRight(a.warm(titleOf(1)), redis.kill)
-      const b = yield* start
-      yield* b.run(retitle(1, "meanwhile"))
-      expect(yield* a.run(titleOf(1))).toBe("meanwhile")
-      yield* Effect.zipRight(redis.start, staysFresh(a, b))
-    }),
-  )
-
-  it.scopedLive("the tables of a node that dies between its commit and its invalidation are cleared, twice", () =>
-    Effect.gen(function* () {
-      const [url, namespace] = [yield* blog(), randomUUID()]
-      const listener = yield* Effect.acquireRelease(
-        Effect.sync(() => new Redis(sharedRedisUrl())),
-        (client) => Effect.sync(() => client.disconnect()),
-      )
-      const clearings: Array<string> = []
-      listener.on("pmessage", (_, __, message) => void (message.startsWith("I  0") && clearings.push(message)))
-      yield* Effect.promise(() => listener.psubscribe(`${namespace}:*`))
-      const reader = yield* startNode(url, onRedis({ namespace, lease: "1 second" }))
-      yield* reader.warm(titleOf(1))
-      const ended = yield* runScript(new URL("dying.fixture.ts", import.meta.url), {
-        args: [url, sharedRedisUrl(), namespace],
-      })
-      expect(ended).toMatchObject({ code: "SIGKILL" })
-      yield* eventually(reader.run(titleOf(1)), (title) => title === "last words")
-      yield* eventually(Effect.sync(() => clearings.length >= 2))
-      expect(clearings.at(-1)).toMatch(/public\.posts|"all"/)
+      const url = yield* blog()
+      const script = yield* startNode(url, briskMemory())
+      yield* script.warm(titleOf(1))
+      yield* staysFresh(yield* startNode(url, onRedis(brisk)), script)
+      expect(yield* script.cost(Effect.replicateEffect(titleOf(1), 2))).toBe(2)
     }),
   )
 })

@@ -1,4 +1,5 @@
 import { SqlClient } from "@effect/sql/SqlClient"
+import { expect } from "@effect/vitest"
 import { Cache } from "@varve/cache"
 import { Database, Model, Table } from "@varve/sql"
 import { eventually } from "@varve/test-support/eventually"
@@ -7,6 +8,7 @@ import { startProxy } from "@varve/test-support/proxy"
 import { sharedRedisUrl } from "@varve/test-support/redis"
 import { Context, Effect, Exit, Layer, Logger, Schema, Scope } from "effect"
 import { Database as Service } from "../../src/internal/datasource/current.js"
+import { randomUUID } from "node:crypto"
 import type { Result, Statement } from "../../src/internal/execution/Executor.js"
 
 export const Post = Table.make("posts", { title: Schema.String, stars: Schema.Int })
@@ -50,7 +52,7 @@ export const startNode = Effect.fnUntraced(function* (
     Logger.make(({ message }) => void log.push(String(message))),
   )
   const scope = yield* Effect.acquireRelease(Scope.make(), (scope) => Scope.close(scope, Exit.void))
-  const layer = Database.layer({ url, ...settings }).pipe(Layer.provideMerge(Layer.fresh(cache)))
+  const layer = Database.layer({ url, ...settings }).pipe(Layer.provideMerge(cache))
   const services = yield* Effect.orDie(Effect.provide(Layer.buildWithScope(layer, scope), logging))
   const run = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.provide(Effect.provide(effect, services), logging)
 
@@ -115,3 +117,15 @@ export const titleOf = (id: number) => Effect.map(Posts.getOrFail({ id }), ({ ti
 export const titles = Effect.map(Posts.select({ orders: [["id", "asc"]] }), (rows) => rows.map(({ title }) => title))
 
 export const retitle = (id: number, title: string) => Posts.update({ id }, { title })
+
+/** The row of a database's fence. */
+export const fenceOf = (url: string) => Effect.map(query(url, "select * from _varve.fence"), ([row]) => row!)
+
+/** A write by `writer` is seen by `reader`, which was serving the old value, and `reader` goes back to caching. */
+export const staysFresh = Effect.fnUntraced(function* (reader: Node, writer: Node) {
+  const title = randomUUID()
+  yield* Effect.zipRight(reader.warm(titleOf(1)), writer.run(retitle(1, title)))
+  expect(yield* reader.run(titleOf(1))).toBe(title)
+  yield* reader.warm(titleOf(1))
+  expect(yield* reader.run(titleOf(1))).toBe(title)
+})

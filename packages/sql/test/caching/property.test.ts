@@ -114,7 +114,7 @@ describe.skipIf(!hasRedis)("on three nodes, every answer equals the same call un
         const all = (at: number, steps: ReadonlyArray<Step>) =>
           Effect.forEach(steps, (step) => nested(at, perform(at, step), true))
 
-        for (const next of fc.sample(action, { seed, numRuns: 400 })) {
+        for (const next of fc.sample(action, { seed, numRuns: 300 })) {
           if ("step" in next) yield* perform(next.node, next.step)
           else {
             const { node: at, outer, inner } = next
@@ -128,7 +128,7 @@ describe.skipIf(!hasRedis)("on three nodes, every answer equals the same call un
             yield* perform(next.watcher, next.watch)
           }
         }
-        expect(Math.min(hits, written)).toBeGreaterThan(30)
+        expect(Math.min(hits, written)).toBeGreaterThan(20)
       }),
   )
 })

@@ -1,43 +1,24 @@
-import { describe, expect, it } from "@effect/vitest"
-import { Cache, CacheMetrics } from "@varve/cache"
-import { Tenant } from "@varve/core"
-import { Database, Model, Relation, Table } from "@varve/sql"
-import { query } from "@varve/test-support/postgres"
-import { startProxy } from "@varve/test-support/proxy"
-import { hasRedis } from "@varve/test-support/redis"
 import { SqlClient } from "@effect/sql"
-import { DateTime, Effect, Layer, Metric, Option, Schema, TestClock } from "effect"
-import { blog, inMemory, managed, onRedis, Post, Posts, retitle, startNode, titleOf, titles } from "./harness.js"
-
-const Comment = Table.make("comments", { postId: Schema.Int })
-const Comments = Model.make(Comment, {
-  relations: Relation.graph(Relation.of(Comment, { post: Relation.belongsTo(Post, "postId") })),
-})
-const comments = `create table comments (${managed}, post_id int); insert into comments (post_id) values (1), (2)`
-
-const everyRead = Effect.all([
-  Posts.get({ id: 1 }),
-  Posts.get({ id: 99 }),
-  Posts.get({ title: "second" }),
-  Posts.mget([2, 98, 1]),
-  Posts.select({ where: { stars: 0 } }),
-  Posts.select({ columns: ["title"] }),
-  Posts.page({ limit: 1 }),
-  Posts.count(),
-  Posts.exists({ where: { title: "none" } }),
-  Posts.aggregate({ aggrs: { sum: "stars" } }),
-  Posts.group({ by: ["stars"], aggrs: { count: "*" } }),
-  Comments.select({ include: { post: true } }),
-])
+import { expect, it } from "@effect/vitest"
+import { Cache } from "@varve/cache"
+import { Tenant } from "@varve/core"
+import { Database, Model, Table } from "@varve/sql"
+import { startProxy } from "@varve/test-support/proxy"
+import { DateTime, Effect, Layer, Option, Schema, TestClock } from "effect"
+import { Comments, comments, everyRead } from "./everyRead.js"
+import { blog, inMemory, managed, Posts, retitle, startNode, titleOf, titles } from "./harness.js"
 
 it.scoped("a warm read of any kind sends nothing to PostgreSQL, and equals the cold one", () =>
   Effect.gen(function* () {
     const proxy = yield* startProxy(yield* blog(comments))
     const node = yield* startNode(proxy.url)
     const cold = yield* node.run(everyRead)
-    yield* proxy.freeze
+    const sent: Array<string> = []
+    yield* proxy.tap((chunk) => void sent.push(String(chunk)))
     expect(yield* node.run(everyRead)).toStrictEqual(cold)
-    yield* proxy.heal
+    expect(sent).toEqual([])
+    yield* node.run(Posts.count({ cache: false }))
+    expect(sent).not.toEqual([])
   }),
 )
 
@@ -131,7 +112,7 @@ it.scoped("a key that PostgreSQL spells another way is never left stale", () =>
 it.scoped("a tenant's write clears that tenant's queries and those across tenants, and no other's", () =>
   Effect.gen(function* () {
     const url = yield* blog("update posts set tenant_id = case id when 1 then 'a' else 'b' end")
-    const node = yield* startNode(url, inMemory(), { tenants: { ids: ["a", "b"] } } as Database.Settings)
+    const node = yield* startNode(url, inMemory(), { tenants: { ids: ["a", "b"] } })
     const [a, b] = [Tenant.provide("a"), Tenant.provide("b")]
     const all = Effect.all([a(titles), b(titles), Tenant.acrossAll(titles), a(titleOf(1)), b(Posts.get({ id: 1 }))])
     yield* node.warm(all)
@@ -161,62 +142,3 @@ it.scoped("TestClock runs a model's TTL, after which a write from outside is see
     expect(yield* titleOf(1)).toBe("new")
   }).pipe(Effect.provide(Layer.provide(Database.layerMemory, Cache.layerMemory))),
 )
-
-describe.skipIf(!hasRedis)("on Redis", () => {
-  it.scoped("what one node has read costs another no statement", () =>
-    Effect.gen(function* () {
-      const url = yield* blog(comments)
-      const [a, b] = [yield* startNode(url, onRedis()), yield* startNode(url, onRedis())]
-      const cold = yield* a.run(everyRead)
-      expect(yield* b.run(everyRead)).toStrictEqual(cold)
-      expect(b.statements).toEqual([])
-    }),
-  )
-
-  it.scoped("two databases don't collide, though one is a copy of the other", () =>
-    Effect.gen(function* () {
-      const [one, other] = [yield* blog(), yield* blog("update posts set title = 'other'")]
-      const a = yield* startNode(one, onRedis())
-      yield* (yield* startNode(other, onRedis())).stop
-      const [fence] = yield* query(one, "select id, epoch from _varve.fence")
-      yield* query(other, `update _varve.fence set id = '${fence!.id}', epoch = '${fence!.epoch}'`)
-      const b = yield* startNode(other, onRedis())
-      yield* a.warm(titleOf(1))
-      expect(yield* b.run(titleOf(1))).toBe("other")
-      yield* b.run(retitle(1, "changed"))
-      expect(yield* a.cost(titleOf(1))).toBe(0)
-    }),
-  )
-
-  it.scoped("old and new code don't read each other's rows, but do invalidate them", () =>
-    Effect.gen(function* () {
-      const url = yield* blog()
-      const Old = Model.make(Table.make("posts", { title: Schema.String }))
-      const [a, b] = [yield* startNode(url, onRedis()), yield* startNode(url, onRedis())]
-      yield* a.warm(Old.get({ id: 1 }))
-      expect(yield* b.run(Posts.getOrFail({ id: 1 }))).toMatchObject({ stars: 0 })
-      yield* a.run(Old.update({ id: 1 }, { title: "by old" }))
-      expect(yield* b.run(titleOf(1))).toBe("by old")
-      yield* a.warm(Old.get({ id: 1 }))
-      yield* b.run(retitle(1, "by new"))
-      expect(yield* a.run(Old.getOrFail({ id: 1 }))).toMatchObject({ title: "by new" })
-    }),
-  )
-
-  it.scoped("hits, misses, loads and invalidations are counted for each cache and layer", () =>
-    Effect.gen(function* () {
-      const url = yield* blog()
-      const Counted = Model.make(Post, { name: "counted" })
-      const [a, b] = [yield* startNode(url, onRedis()), yield* startNode(url, onRedis())]
-      for (const node of [a, a, a, b]) yield* node.run(Counted.get({ id: 1 }))
-      yield* a.run(Counted.delete({ id: 1 }))
-      const counts = (layer: CacheMetrics.Layer) =>
-        Effect.forEach(
-          [CacheMetrics.hits, CacheMetrics.misses, CacheMetrics.loads, CacheMetrics.invalidations],
-          (counter) => Effect.map(Metric.value(counter("counted.entity", layer)), ({ count }) => count),
-        )
-      expect(yield* counts("mem")).toEqual([2, 2, 2, 1])
-      expect(yield* counts("redis")).toEqual([1, 1, 1, 1])
-    }),
-  )
-})

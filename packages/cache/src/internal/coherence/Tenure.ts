@@ -22,6 +22,7 @@ export interface Candidate {
   readonly identity: (unique: string) => string | undefined
   readonly lease: number
   readonly isEnabled: boolean
+  readonly isShared: boolean
 }
 
 /** One node's hold on a fence. Only the cache that holds it may serve entries, or invalidate without raising it. */
@@ -33,6 +34,8 @@ export class Tenure {
   readonly #turn = Effect.unsafeMakeSemaphore(1)
   #hold: { readonly owner: string; readonly until: number } | undefined
   #confirmedAt = -Infinity
+  #checkedAt = -Infinity
+  #refusedSince: number | undefined
   #hasComplained = false
   #isClosed = false
 
@@ -63,8 +66,14 @@ export class Tenure {
     return this.#turn.withPermits(1)(Effect.suspend(() => this.#check()))
   }
 
+  /** Tries for a hold that has lapsed. All who ask together share one answer. */
+  regain(): Effect.Effect<unknown, CacheUnreachable> {
+    const askedAt = performance.now()
+    return this.#turn.withPermits(1)(Effect.suspend(() => (this.#checkedAt > askedAt ? Effect.void : this.#check())))
+  }
+
   #check(): Effect.Effect<Standing | undefined, CacheUnreachable> {
-    const { lease, isEnabled } = this.#candidate
+    const { lease, isEnabled, isShared } = this.#candidate
     const [owner, hold, now] = [this.#owner(), this.#hold, performance.now()]
     if (hold !== undefined && hold.owner !== owner) {
       // Its Redis is gone or is another one. Letting go, once its trust has run out, lets the next owner in sooner.
@@ -76,14 +85,16 @@ export class Tenure {
     const until = isFresh ? hold.until : now + tenure
     const asking = isFresh
       ? this.#fence.read
-      : this.#fence.hold({ owner, node: this.#node, tenure, lease: isEnabled ? lease : 0 })
+      : this.#fence.hold({ owner, node: this.#node, isShared, tenure, lease: isEnabled ? lease : 0 })
     return Effect.flatMap(asking, (state) => {
+      this.#checkedAt = performance.now()
       if (state.owner !== owner) {
         this.#hold = undefined
         return Effect.as(this.#complain(state), undefined)
       }
       this.#hold = { owner, until }
       this.#confirmedAt = performance.now()
+      this.#refusedSince = undefined
       return Effect.succeed({ ...state, until })
     })
   }
@@ -102,8 +113,11 @@ export class Tenure {
   }
 
   #complain({ owner }: State): Effect.Effect<void> {
-    // A node that has held the fence is only waiting for its peers to notice that Redis has restarted.
-    if (this.#hasComplained || owner === undefined || this.#confirmedAt > -Infinity) return Effect.void
+    const { isShared, lease } = this.#candidate
+    const refusedFor = performance.now() - (this.#refusedSince ??= performance.now())
+    // A shared cache expects to wait for one hold to lapse: after Redis has restarted, or while a script gives way.
+    const isEarly = isShared && refusedFor < (holdLeases + 1) * lease
+    if (this.#hasComplained || owner === undefined || isEarly) return Effect.void
     this.#hasComplained = true
     return Effect.logWarning(
       `Caching is off in this process while another cache serves its database (${owner}), and each write from here ` +

@@ -85,7 +85,7 @@ export class Writer {
   /** Succeeds if the node holds the fence. Any later owner starts a new epoch, and so misses no earlier commit. */
   #asOwner(tenure: Tenure): Effect.Effect<void, CacheUnreachable> {
     if (tenure.isHeld()) return Effect.void
-    return Effect.flatMap(within(this.#node.lease, tenure.check()), () => (tenure.isHeld() ? Effect.void : notOwner))
+    return Effect.flatMap(within(this.#node.lease, tenure.regain()), () => (tenure.isHeld() ? Effect.void : notOwner))
   }
 
   #publish(change: Change): Effect.Effect<void, CacheUnreachable> {

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { Redis, type RedisOptions } from "ioredis"
+import type { Redis, RedisOptions } from "ioredis"
 
 /** Where Redis is, and how long it may take to answer. */
 export interface Target {
@@ -12,8 +12,10 @@ export interface Target {
 /** A client that has yet to be told to connect. A command is sent at once or never, and never twice. */
 export const makeClient = ({ url, timeout, tls }: Target): Effect.Effect<Redis, never, Scope.Scope> =>
   Effect.acquireRelease(
-    Effect.sync(
-      () =>
+    // An app without Redis needn't spend its start-up loading the client.
+    Effect.map(
+      Effect.promise(() => import("ioredis")),
+      ({ Redis }) =>
         new Redis(url, {
           ...(tls && { tls }),
           lazyConnect: true,

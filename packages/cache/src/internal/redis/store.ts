@@ -1,3 +1,4 @@
+import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { CacheUnreachable } from "../../CacheError.js"
@@ -26,6 +27,12 @@ interface Miss {
   readonly token: string | undefined
 }
 
+/** Redis does nothing else while a script runs, and one that outlasts the timeout counts as an outage. */
+const mostSlots = 500
+
+/** A node may still have trust from before Redis restarted, and must not meet what a snapshot has brought back. */
+const generationOn = (run: string, generation: string) => `${generation}/${run.slice(0, 12)}`
+
 /** Describes the entries that belong in Redis for a script, and adds their texts to its arguments. */
 const itemsOf = (puts: ReadonlyArray<Put>, texts: Array<string>) =>
   puts
@@ -40,17 +47,21 @@ export const makeStore = (commands: Commands, address: Address): Store<Audience,
   const { prefix, lease } = address
   const metersOf = memoize((shelf: Shelf.Shelf) => makeMeters(shelf.name, "redis"))
 
-  const read = ({ shelf, intent, generation }: Request, slots: ReadonlyArray<Slot>, isFirst: boolean) => {
+  /** Gives no reply for a slot that Redis couldn't be asked about. */
+  const read = ({ shelf, intent, generation }: Request, all: ReadonlyArray<Slot>, isFirst: boolean) => {
     let used = generation
-    const reading = commands.call<ReadonlyArray<Reply>>("varveRead", prefix, (run) => ({
-      generation: (used = `${generation}/${run.slice(0, 12)}`),
-      shape: shelf.shape,
-      slots,
-      claims: intent === "load" || intent === "reload",
-      replaces: intent === "reload" && isFirst,
-      patience: lease,
-    }))
-    return Effect.match(reading, {
+    const ask = (slots: ReadonlyArray<Slot>) =>
+      commands.call<ReadonlyArray<Reply>>("varveRead", prefix, (run) => ({
+        generation: (used = generationOn(run, generation)),
+        shape: shelf.shape,
+        slots,
+        claims: intent === "load" || intent === "reload",
+        replaces: intent === "reload" && isFirst,
+        patience: lease,
+      }))
+    const asking =
+      all.length <= mostSlots ? ask(all) : Effect.map(Effect.forEach(Arr.chunksOf(all, mostSlots), ask), Arr.flatten)
+    return Effect.match(asking, {
       onSuccess: (replies) => ({ replies, generation: used }),
       onFailure: () => ({ replies: [], generation: used }),
     })
@@ -58,15 +69,19 @@ export const makeStore = (commands: Commands, address: Address): Store<Audience,
 
   /** Fills, or for a load that gave nothing, takes the tokens back so that nobody waits for them. */
   const fill = (shelf: Shelf.Shelf, generation: string, misses: ReadonlyArray<Miss>, loaded: Answers) => {
-    const texts: Array<string> = []
-    const fills = misses.flatMap(({ slot, token }, index) => {
-      if (token === undefined) return []
-      const found = loaded[index]
-      const puts = found ? [{ ...slot, shelf, entry: found.entry }, ...(found.seeds ?? [])] : []
-      return { ...slot, token, items: found && Shelf.fits(shelf, found.entry.text) ? itemsOf(puts, texts) : [] }
-    })
-    if (fills.length === 0) return Effect.void
-    return Effect.ignore(commands.call("varveFill", prefix, () => ({ generation, shape: shelf.shape, fills }), texts))
+    const claimed = misses.flatMap(({ slot, token }, i) =>
+      token === undefined ? [] : { slot, token, found: loaded[i] },
+    )
+    const send = (chunk: typeof claimed) => {
+      const texts: Array<string> = []
+      const fills = chunk.map(({ slot, token, found }) => {
+        const isStored = found !== undefined && Shelf.fits(shelf, found.entry.text)
+        const puts = isStored ? [{ ...slot, shelf, entry: found.entry }, ...(found.seeds ?? [])] : []
+        return { ...slot, token, items: itemsOf(puts, texts) }
+      })
+      return commands.call("varveFill", prefix, () => ({ generation, shape: shelf.shape, fills }), texts)
+    }
+    return Effect.ignore(Effect.forEach(Arr.chunksOf(claimed, mostSlots), send))
   }
 
   const fetch = Effect.fnUntraced(function* <E, R>(request: Request, load: Load<E, R>) {
@@ -108,7 +123,7 @@ export const makeStore = (commands: Commands, address: Address): Store<Audience,
       const writing = commands.call<[number, Audience["nodes"]]>(
         "varveWrite",
         prefix,
-        (run) => ({ ...args, repeatAfter, generation: `${generation}/${run.slice(0, 12)}` }),
+        (run) => ({ ...args, repeatAfter, generation: generationOn(run, generation) }),
         texts,
       )
       return Effect.map(writing, ([unknownFor, nodes]) => ({ unknownFor, nodes }))

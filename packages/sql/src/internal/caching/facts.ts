@@ -1,3 +1,5 @@
+import { command } from "../connection/Connection.js"
+import { literal } from "../ddl/literals.js"
 import type { Statement } from "../execution/Executor.js"
 
 /** The types of key whose equal values are spelled alike, once the spelling has been checked. */
@@ -30,13 +32,15 @@ const nameOf = (id: string) =>
   `(select format('%s.%I', relnamespace::regnamespace, relname) from pg_class where oid = ${id})`
 
 // A view's stored tree is searched, because pg_depend leaves out built-in functions and the system's own tables.
-const text = `
+// The planner overrates a recursive query, and would spend far longer compiling it than running it.
+const textFor = (name: string) => `
+set local jit = off;
 with recursive
   views(id, tree) as not materialized (
     select ev_class, ev_action::text from pg_rewrite join pg_class c on c.oid = ev_class where relkind = 'v' and ev_type = '1'
   ),
   bases(id) as (
-    select to_regclass($1)::oid
+    select to_regclass(${name})::oid
     union select next.id from bases, lateral (
       select found[1]::oid from views, regexp_matches(tree, ':relid ([1-9]\\d*)', 'g') found where views.id = bases.id
       union all select inhparent from pg_inherits where inhrelid = bases.id
@@ -58,7 +62,7 @@ with recursive
       when atttypid in ('text'::regtype, 'varchar'::regtype) and collisdeterministic then 'text' end as kind
     from pg_constraint join pg_attribute on attrelid = conrelid and attnum = any (conkey)
       left join pg_collation on pg_collation.oid = attcollation
-    where contype = 'p' and conrelid = to_regclass($1)
+    where contype = 'p' and conrelid = to_regclass(${name})
   )
 select json_build_object(
   'id', ${nameOf("own.oid")},
@@ -85,7 +89,7 @@ select json_build_object(
       'tables', array(select ${nameOf("id")} from reached where origin = fk.oid)
     ) from pg_constraint fk where fk.oid in (select origin from reached)
   )
-) from pg_class own where own.oid = to_regclass($1)`
+) from pg_class own where own.oid = to_regclass(${name})`
 
 /** Gives a name's `Facts` as JSON, or no row if there is no such table. It waits for no lock. */
-export const factsQuery = (name: string): Statement => ({ text, values: [name], access: "fresh" })
+export const factsQuery = (name: string): Statement => command(textFor(literal(name)))

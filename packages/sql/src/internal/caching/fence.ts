@@ -1,5 +1,5 @@
 import { CacheUnreachable } from "@varve/cache/CacheError"
-import type { Fence, State } from "@varve/cache/Fence"
+import type { Claim, Fence, State } from "@varve/cache/Fence"
 import * as Effect from "effect/Effect"
 import { randomUUID } from "node:crypto"
 import type { DatabaseError } from "../../DatabaseError.js"
@@ -8,7 +8,7 @@ import { literal } from "../ddl/literals.js"
 import type { Executor, TextRow } from "../execution/Executor.js"
 import { ensureOwnTables, type OwnTables } from "../migrations/ownTables.js"
 
-/** `holders` has, for each node of the owner, when its hold lapses. */
+/** `holders` has when each of the owner's nodes' holds lapses. Until `wanted_until`, a shared cache is waiting. */
 const fenceTables: OwnTables = {
   name: "cache",
   versions: [
@@ -18,6 +18,8 @@ const fenceTables: OwnTables = {
       epoch uuid not null default gen_random_uuid(),
       suspended_until timestamptz not null default '-infinity',
       owner text,
+      is_shared boolean not null default false,
+      wanted_until timestamptz not null default '-infinity',
       lease integer not null default 0,
       holders jsonb not null default '{}'
     );
@@ -29,10 +31,13 @@ const liveHolders = "from jsonb_each_text(holders) where value::timestamptz > cl
 const isHeld = `exists (select ${liveHolders})`
 const after = (millis: number) => `clock_timestamp() + interval '${millis} milliseconds'`
 
+const mustYield = "(not is_shared and wanted_until > now())"
+
 // A restart or a failover may have lost commits that are cached, so the server's start is part of the epoch.
 const selectState = `
-  select epoch || '@' || extract(epoch from pg_postmaster_start_time()), case when ${isHeld} then owner end,
-    suspended_until > clock_timestamp(), case when ${isHeld} then lease else 0 end
+  select epoch || '@' || extract(epoch from pg_postmaster_start_time()),
+    case when ${mustYield} then 'a shared cache, which is taking over' when ${isHeld} then owner end,
+    suspended_until > clock_timestamp(), case when ${isHeld} then lease else 0 end, holders
   from _varve.fence`
 
 // A copy of the database has the same row, but not the same oid.
@@ -42,8 +47,23 @@ const selectId = `
   from _varve.fence`
 
 /** One message is one transaction, so this needs no session and works through a pooler. */
-const updating = (changes: string) =>
-  `set transaction isolation level read committed; update _varve.fence set ${changes}; ${selectState}`
+const updating = (...changes: ReadonlyArray<string>) =>
+  [
+    "set transaction isolation level read committed",
+    ...changes.map((change) => `update _varve.fence set ${change}`),
+    selectState,
+  ].join(";")
+
+const holding = ({ owner, node, isShared, tenure, lease }: Claim, epoch: string) => {
+  const want = `wanted_until = ${after(tenure)} where not is_shared and wanted_until < ${after(tenure / 2)}`
+  const hold = `
+    epoch = case when ${isHeld} then epoch else '${epoch}' end,
+    owner = ${literal(owner)}, is_shared = ${isShared}, lease = ${lease},
+    holders = (select coalesce(jsonb_object_agg(key, value), '{}') ${liveHolders})
+      || jsonb_build_object(${literal(node)}, ${after(tenure)})
+    where (owner = ${literal(owner)} or not ${isHeld}) and (${isShared} or wanted_until <= now())`
+  return isShared ? updating(hold, want) : updating(hold)
+}
 
 const stateOf = ([epoch, owner, isSuspended]: TextRow): State => ({
   epoch: epoch!,
@@ -84,15 +104,15 @@ export const openFence: (control: Pick<Executor, "execute">) => Effect.Effect<Fe
     return {
       id: id!,
       read: Effect.map(ask(selectState), stateOf),
-      hold: ({ owner, node, tenure, lease }) =>
+      hold: (claim) =>
         Effect.suspend(() => {
           const epoch = randomUUID()
-          const holding = updating(`
-            epoch = case when ${isHeld} then epoch else '${epoch}' end, owner = ${literal(owner)}, lease = ${lease},
-            holders = (select coalesce(jsonb_object_agg(key, value), '{}') ${liveHolders})
-              || jsonb_build_object(${literal(node)}, ${after(tenure)})
-            where owner = ${literal(owner)} or not ${isHeld}`)
-          return Effect.map(ask(holding), (row) => ({ ...stateOf(row), tookOver: row[0]!.startsWith(epoch) }))
+          return Effect.map(ask(holding(claim, epoch)), (row) => {
+            const state = stateOf(row)
+            // A peer may have taken over just after this claim was refused, which gives this node no hold.
+            const isRefused = state.owner === claim.owner && !row[4]!.includes(claim.node)
+            return { ...state, owner: isRefused ? undefined : state.owner, tookOver: state.epoch.startsWith(epoch) }
+          })
         }),
       release: (node) =>
         Effect.asVoid(ask(updating(`holders = holders - ${literal(node)} where holders ? ${literal(node)}`))),

@@ -54,9 +54,9 @@ export const rowPrefix = (table: string, tenant: string | undefined): string =>
 
 /** How PostgreSQL spells each kind. A row under any other spelling would be missed by the write that changes it. */
 const spellings: Record<KeyKind, RegExp> = {
-  integer: /^(?:0|-?[1-9]\d*)$/,
+  integer: /^(?:0|-?[1-9]\d{0,18})$/,
   uuid: /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/,
-  text: /^\P{Surrogate}*$/u,
+  text: /^\P{Surrogate}{0,256}$/u, // A longer one, which a request may send, would make a miss costly to keep.
 }
 
 /** Ends a row's key. Undefined if the row can't be cached under it. */
