@@ -1,6 +1,6 @@
 // Measures the type-checking of a large schema: `npx tsx scripts/measure-models.ts [tables]`.
-// It reports CPU time, which a busy machine disturbs less than it does the clock.
-import { compile } from "@varve/test-support/compile"
+// It reports CPU time, which a busy machine disturbs less than it does the clock. Build the packages first.
+import { withCompiled } from "./cpu-time.js"
 
 const size = Number(process.argv[2] ?? 50)
 const indexes = Array.from({ length: size }, (_, index) => index)
@@ -37,15 +37,11 @@ const calls = (i: number) => `
     return (yield* M${i}.getOrFail({ id: totals[0]!.count })).score
   })`
 
-const before = process.cpuUsage()
-const { app: errors } = compile({
-  app: `
-    import { Model, Relation, Table } from "@varve/sql"
-    import { Effect, Schema } from "effect"
-    ${indexes.map(table).join("")}
-    const relations = Relation.graph(${indexes.map(relations).join()})
-    ${indexes.map(calls).join("")}`,
-})
-const { user, system } = process.cpuUsage(before)
-if (errors.length > 0) throw new Error(errors.join("\n"))
-console.log(`${size} tables: ${((user + system) / 1e6).toFixed(1)} s of CPU time`)
+const source = `
+  import { Model, Relation, Table } from "@varve/sql"
+  import { Effect, Schema } from "effect"
+  ${indexes.map(table).join("")}
+  const relations = Relation.graph(${indexes.map(relations).join()})
+  ${indexes.map(calls).join("")}`
+
+withCompiled(source, (millis) => console.log(`${size} tables: ${millis} ms`), { noEmit: true })

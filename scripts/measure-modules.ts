@@ -1,13 +1,9 @@
 // Measures how type-checking and start-up grow with the size of an app: `npx tsx scripts/measure-modules.ts`.
 // It reports CPU time, which a busy machine disturbs less than it does the clock. Build the packages first.
-import { execFileSync } from "node:child_process"
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs"
-import { fileURLToPath } from "node:url"
+import { medianCpu, withCompiled } from "./cpu-time.js"
 
-const root = fileURLToPath(new URL("../", import.meta.url))
 const sizes = [0, 10, 20, 40, 80]
 const servicesPerModule = 10
-const rounds = 3
 
 const range = (length: number) => Array.from({ length }, (_, index) => index)
 
@@ -43,35 +39,9 @@ const appSource = (modules: number): string => `
   const report = Effect.sync(() => console.log(JSON.stringify(process.cpuUsage(before))))
   await Effect.runPromise(Effect.scoped(Effect.andThen(Layer.build(Module.layer(App)), report)))`
 
-const reportUsage = `data:text/javascript,process.on("exit", () => console.log(JSON.stringify(process.cpuUsage())))`
-
-/** Runs Node, whose last line of output is its CPU usage, and gives that in milliseconds. */
-const cpuOf = (...args: ReadonlyArray<string>): number => {
-  const output = execFileSync(process.execPath, args, { encoding: "utf8" })
-  const { user, system } = JSON.parse(output.trim().split("\n").at(-1)!) as NodeJS.CpuUsage
-  return (user + system) / 1000
-}
-
-const median = (measure: () => number): number =>
-  Math.round(
-    range(rounds)
-      .map(measure)
-      .sort((a, b) => a - b)[Math.floor(rounds / 2)]!,
+console.log("modules\tservices\ttsc (ms)\tstart-up (ms)")
+for (const modules of sizes) {
+  withCompiled(appSource(modules), (check, file) =>
+    console.log([modules, modules * servicesPerModule, check, medianCpu(file)].join("\t")),
   )
-
-mkdirSync(`${root}.varve`, { recursive: true })
-const folder = mkdtempSync(`${root}.varve/measure-modules-`)
-try {
-  const compilerOptions = { composite: false, tsBuildInfoFile: null, rootDir: ".", outDir: "." }
-  const tsconfig = { extends: `${root}tsconfig.base.json`, include: [], files: ["app.ts"], compilerOptions }
-  writeFileSync(`${folder}/tsconfig.json`, JSON.stringify(tsconfig))
-  console.log("modules\tservices\ttsc (ms)\tstart-up (ms)")
-  for (const modules of sizes) {
-    writeFileSync(`${folder}/app.ts`, appSource(modules))
-    const check = median(() => cpuOf("--import", reportUsage, `${root}node_modules/typescript/bin/tsc`, "-p", folder))
-    const start = median(() => cpuOf(`${folder}/app.js`))
-    console.log([modules, modules * servicesPerModule, check, start].join("\t"))
-  }
-} finally {
-  rmSync(folder, { recursive: true })
 }

@@ -10,7 +10,7 @@ export const raw = (text: string) =>
   Effect.flatMap(SqlClient.SqlClient, (sql) => sql.unsafe<Record<string, unknown>>(text).withoutTransform)
 
 /** A new database with these tables, and no cache, so that every answer is PostgreSQL's. */
-export const database = (setUp: string, settings: Database.Settings = {}) =>
+const database = (setUp: string, settings: Database.Settings = {}) =>
   Layer.unwrapScoped(
     freshDatabase.pipe(
       Effect.tap((url) => query(url, setUp)),
