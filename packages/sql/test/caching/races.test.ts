@@ -84,7 +84,9 @@ it.scoped.skipIf(!hasRedis)("a write between reading a list of ids and reading i
     const held = yield* Effect.makeLatch()
     yield* writer.warm(unstarred)
     yield* reader.proxy.tap((chunk, direction, link) => {
-      if (direction === "toServer" && chunk.includes("public.posts|")) [link.freeze(), held.unsafeOpen()]
+      if (direction === "toClient" || !chunk.includes("public.posts|")) return
+      link.freeze()
+      held.unsafeOpen()
     })
     const reading = yield* Effect.zipLeft(Effect.fork(reader.run(unstarred)), held.await)
     const writing = yield* Effect.fork(writer.run(Posts.update({ id: 1 }, { stars: 5 })))

@@ -49,7 +49,7 @@ it.scoped("modelsClearedByFn is told what changed, and picks a shard, with or wi
     const { node, bump } = yield* triggered("a", "b", "c", "source")
     const Source = Model.make(counter("source"), { name: "Source" })
     const told: Array<ModelCache.Changed> = []
-    const Shards = Model.make(Table.make("shards", { n: Schema.Int }, { computedName: Shard }), {
+    const Shards = Model.make(Table.make("shards" as string, { n: Schema.Int }, { computedName: Shard }), {
       cache: {
         modelsClearedBy: [Source],
         modelsClearedByFn: (changed) => (told.push(changed), [{}, { table: "b", rows: true }]),

@@ -67,9 +67,11 @@ export class Tenure {
   }
 
   /** Tries for a hold that has lapsed. All who ask together share one answer. */
-  regain(): Effect.Effect<unknown, CacheUnreachable> {
+  regain(): Effect.Effect<void, CacheUnreachable> {
     const askedAt = performance.now()
-    return this.#turn.withPermits(1)(Effect.suspend(() => (this.#checkedAt > askedAt ? Effect.void : this.#check())))
+    return this.#turn.withPermits(1)(
+      Effect.suspend(() => (this.#checkedAt > askedAt ? Effect.void : Effect.asVoid(this.#check()))),
+    )
   }
 
   #check(): Effect.Effect<Standing | undefined, CacheUnreachable> {

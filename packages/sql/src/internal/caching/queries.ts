@@ -27,6 +27,7 @@ const through = Effect.fnUntraced(function* <Row, RowError, A, E>(
   const known: Array<Facts> = []
   for (const { name } of tables) {
     const facts = realm.isTrusted() ? (catalog.unsafeGet(name) ?? (yield* catalog.get(name))) : undefined
+    if (facts?.isCacheable === false) return yield* Effect.flatMap(reading.site.execute(statement), form.direct)
     if (!isServable(reading, facts)) return yield* Effect.flatMap(run, form.direct)
     known.push(facts)
   }

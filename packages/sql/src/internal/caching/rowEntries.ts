@@ -22,18 +22,10 @@ const resultOf = Option.liftThrowable((columns: ReadonlyArray<string>, text: str
   return { fields: columns.map((name, i) => ({ name, dataTypeID: types[i]! })), rows: [row], rowCount: 1 }
 })
 
-/** The rows of some entries at once, if the model has decoded them all before. The caller owns the rows. */
-export const recallRows = <Row, E>(
-  model: CachedModel<Row, E>,
-  entries: ReadonlyArray<Entry>,
-): Array<Row> | undefined => {
-  const rows: Array<Row> = []
-  for (const entry of entries) {
-    const row = entry.recall<Row>(model)
-    if (row !== undefined) rows.push(row)
-    else if (entry.text !== absence) return undefined
-  }
-  return rows
+/** An entry's row, or none, at once. Undefined if the model has yet to decode it. The caller owns the row. */
+export const recallRows = <Row, E>(model: CachedModel<Row, E>, entry: Entry): ReadonlyArray<Row> | undefined => {
+  const row = entry.recall<Row>(model)
+  return row !== undefined ? [row] : entry.text === absence ? [] : undefined
 }
 
 /** The rows of some entries, or undefined if one no longer decodes. The caller owns the rows. */
