@@ -1,7 +1,7 @@
 import { expect, layer } from "@effect/vitest"
 import { Column, Migration } from "@varve/sql"
 import { Effect } from "effect"
-import { column, columnsOf, EmptyDatabase, indexesOf } from "./harness.js"
+import { column, columnsOf, constraintsOf, EmptyDatabase, indexesOf } from "./harness.js"
 
 layer(EmptyDatabase)("columns", (it) => {
   const awkward = `it's "so" \\ {a,b}; --`
@@ -73,6 +73,32 @@ layer(EmptyDatabase)("columns", (it) => {
       yield* Migration.sql("insert into counted default values")
       expect(yield* columnsOf("counted")).toEqual(["id bigint not null identity"])
       expect(yield* column("select id from counted order by id")).toEqual([1, 2])
+    }),
+  )
+
+  it.effect("alters a column whose definition repeats the indexes and the key that it has", () =>
+    Effect.gen(function* () {
+      const upId = Column.references("tags", { index: true })
+      yield* Migration.createTable(
+        "tags",
+        { name: Column.varchar(5, { unique: true }), upId },
+        { managed: false, id: true },
+      )
+      yield* Migration.alterColumn("tags", "name", Column.varchar(50, { unique: true, index: true }))
+      yield* Migration.alterColumn(
+        "tags",
+        "upId",
+        Column.references("tags", { index: true, nullable: true, onDelete: "set null" }),
+      )
+      expect((yield* columnsOf("tags")).slice(1)).toEqual(["name character varying(50) not null", "up_id bigint"])
+      expect(yield* indexesOf("tags")).toEqual([
+        "INDEX tags_name_idx (name)",
+        "INDEX tags_up_id_idx (up_id)",
+        "UNIQUE INDEX tags_name_key (name)",
+      ])
+      expect(yield* constraintsOf("tags")).toContain(
+        "tags_up_id_fkey FOREIGN KEY (up_id) REFERENCES tags(id) ON DELETE SET NULL",
+      )
     }),
   )
 })

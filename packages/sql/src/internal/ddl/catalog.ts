@@ -37,14 +37,12 @@ export const shapeOf = (table: string): Effect.Effect<Shape, DatabaseError | Inv
     Effect.map((rows) => decodeShape(rows[0]?.[0])),
   )
 
-/** Whether an index is what is left of a concurrent build that did not finish. */
-export const isUnfinished = (
+/** Whether there is an index of this name. An unfinished one is what is left of a concurrent build that was cut short. */
+export const stateOfIndex = (
   table: string,
   index: string,
-): Effect.Effect<boolean, DatabaseError | InvalidName, Database> =>
+): Effect.Effect<"absent" | "unfinished" | "built", DatabaseError | InvalidName, Database> =>
   render(() => quoteBeside(table, index)).pipe(
-    Effect.flatMap((quoted) =>
-      ask("select from pg_index where indexrelid = to_regclass($1) and not indisvalid", quoted),
-    ),
-    Effect.map((rows) => rows.length > 0),
+    Effect.flatMap((quoted) => ask("select indisvalid from pg_index where indexrelid = to_regclass($1)", quoted)),
+    Effect.map(([row]) => (row === undefined ? "absent" : row[0] === "t" ? "built" : "unfinished")),
   )

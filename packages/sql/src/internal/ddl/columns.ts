@@ -6,19 +6,26 @@ import { createIndex } from "./indexes.js"
 import * as Statements from "./statements.js"
 import { drop, type DropOptions, fixedStep, makeStep, nameOf, send, type Step, type TableRef } from "./step.js"
 
-/** The indexes and the foreign key that a column's options ask for. */
-export const stepsOfColumn = (table: string, field: string, { index, references, unique }: Column): Array<Step> => [
-  ...(unique ? [createIndex(table, [field], { unique })] : []),
-  ...(index ? [createIndex(table, [field])] : []),
-  ...(references ? [addForeignKey(table, { ...references, columns: [field], to: [references.column ?? "id"] })] : []),
+/** The indexes and the foreign key that a column's options ask for. A column that is not new may have them already. */
+export const stepsOfColumn = (
+  table: string,
+  field: string,
+  { index, references, unique }: Column,
+  isNew = true,
+): Array<Step> => [
+  ...(unique ? [createIndex(table, [field], { unique, ifNotExists: !isNew })] : []),
+  ...(index ? [createIndex(table, [field], { ifNotExists: !isNew })] : []),
+  ...(references
+    ? [addForeignKey(table, { ...references, columns: [field], to: [references.column ?? "id"], replace: !isNew })]
+    : []),
 ]
 
-const defineColumn = (verb: string, table: string, field: string, column: Column, actions: () => string) =>
+const defineColumn = (verb: "add" | "alter", table: string, field: string, column: Column, actions: () => string) =>
   makeStep(
     `${verb} column ${table}.${field}`,
     Effect.all([
       send(() => `alter table ${quoteRelation(table)} ${actions()}`),
-      ...stepsOfColumn(table, field, column),
+      ...stepsOfColumn(table, field, column, verb === "add"),
     ]),
   )
 
@@ -28,7 +35,8 @@ export const addColumn = (table: TableRef, field: string, column: Column): Step 
 
 /**
  * Gives a column the type, nullability and default of `column`: what that leaves out is taken away. Its indexes and
- * keys stay, and so does whether it is an identity. `using` is the SQL that converts a value, where PostgreSQL has no cast of its own.
+ * keys stay, whether or not `column` repeats them, and so does whether it is an identity. A foreign key that it
+ * repeats takes its options. `using` is the SQL that converts a value, where PostgreSQL has no cast of its own.
  */
 export const alterColumn = <Field extends string = string>(
   table: TableRef<Field>,

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { isUnfinished, shapeOf } from "./catalog.js"
+import { shapeOf, stateOfIndex } from "./catalog.js"
 import type { IndexOptions, IndexPart } from "./definitions.js"
 import { quote, quoteBeside } from "./identifiers.js"
 import * as Statements from "./statements.js"
@@ -11,6 +11,8 @@ export interface CreateIndexOptions<Field extends string = string> extends Index
   readonly concurrently?: boolean
   /** First drops the index of the same name, which is how an index is altered. */
   readonly replace?: boolean
+  /** Does nothing if this very index exists, as `concurrently` does. A different one of its name is still an error. */
+  readonly ifNotExists?: boolean
 }
 
 /** Concurrent work waits out every older transaction, and blocks no query while it does, so it needs no limit. */
@@ -28,16 +30,16 @@ const sendDrop = (table: string, name: string, options: DropOptions & { readonly
 export const createIndex = <Field extends string = string>(
   table: TableRef<Field>,
   columns: ReadonlyArray<IndexPart<NoInfer<Field>>>,
-  { concurrently = false, replace = false, ...options }: CreateIndexOptions<NoInfer<Field>> = {},
+  { concurrently = false, replace = false, ifNotExists = false, ...options }: CreateIndexOptions<NoInfer<Field>> = {},
 ): Step => {
   const on = nameOf(table)
   const index = { ...options, columns }
   const name = Statements.indexName(on, index)
   const build = Effect.gen(function* () {
     const shape = yield* shapeOf(on)
-    if (replace || (concurrently && (yield* isUnfinished(on, name)))) {
-      yield* sendDrop(on, name, { concurrently, ifExists: true })
-    }
+    const state = concurrently || ifNotExists ? yield* stateOfIndex(on, name) : undefined
+    if (replace || state === "unfinished") yield* sendDrop(on, name, { concurrently, ifExists: true })
+    else if (state === "built") return yield* send(() => Statements.verifyIndex(on, index, shape))
     yield* send(() => Statements.createIndex(on, index, shape, concurrently))
   })
   return makeStep(`${replace ? "replace" : "create"} index ${name}`, concurrently ? withoutLockTimeout(build) : build)

@@ -2,7 +2,8 @@ import * as Tenant from "@varve/core/Tenant"
 import * as Arr from "effect/Array"
 import * as Column from "../../Column.js"
 import type { BasicField, ForeignKey, Index, IndexPart, Shape, TableOptions } from "./definitions.js"
-import { columnName, generatedName, quote, quoteColumn, quoteRelation } from "./identifiers.js"
+import { columnName, generatedName, quote, quoteBeside, quoteColumn, quoteRelation, splitName } from "./identifiers.js"
+import { literal } from "./literals.js"
 
 // Old migrations run through this file on every new database, so what it writes for a given input must not change.
 
@@ -84,7 +85,7 @@ const partName = (part: IndexPart): string =>
 export const indexName = (table: string, { name, columns, unique }: Index): string =>
   name ?? generatedName(table, columns.map(partName), unique ? "key" : "idx")
 
-/** CREATE INDEX. A concurrent one may be left from a run that was cut short, so it is made only if it is absent. */
+/** CREATE INDEX. */
 export const createIndex = (table: string, index: Index, shape: Shape, concurrently: boolean): string => {
   const perTenant = index.unique && shape.hasTenant && !index.acrossTenants && !index.columns.some(isTenant)
   const conditions = [
@@ -93,13 +94,37 @@ export const createIndex = (table: string, index: Index, shape: Shape, concurren
   ]
   return words(
     index.unique ? "create unique index" : "create index",
-    concurrently && "concurrently if not exists",
+    concurrently && "concurrently",
     `${quote(indexName(table, index))} on ${quoteRelation(table)}`,
     index.using && `using ${index.using}`,
     `(${[...(perTenant ? ["tenantId"] : []), ...index.columns].map(partText).join(", ")})`,
     index.include && `include ${columnList(index.include)}`,
     conditions.length > 0 && `where ${conditions.join(" and ")}`,
   )
+}
+
+/**
+ * A statement that fails unless the index that has this one's name is this one. `IF NOT EXISTS` goes by the name alone,
+ * and would silently leave out a unique index. PostgreSQL rewrites a definition, so it is built on an empty twin to compare.
+ */
+export const verifyIndex = (table: string, index: Index, shape: Shape): string => {
+  const name = indexName(table, index)
+  const twin = `pg_temp.${splitName(table).name}`
+  const definitionOn = (relation: string) => `(
+    select indisunique || substring(pg_get_indexdef(indexrelid) from ' USING .*') from pg_index
+    where indexrelid = ${literal(quoteBeside(relation, name))}::regclass
+      and indrelid = ${literal(quoteRelation(relation))}::regclass)`
+  const refusal = `the index ${quote(name)} already exists with another definition, so give this one a name or replace that one`
+  return `do ${literal(`declare
+      built text := ${definitionOn(table)};
+    begin
+      create table ${quoteRelation(twin)} (like ${quoteRelation(table)});
+      ${createIndex(twin, index, shape, false)};
+      if built is distinct from ${definitionOn(twin)} then
+        raise duplicate_table using message = ${literal(refusal)};
+      end if;
+      drop table ${quoteRelation(twin)};
+    end`)}`
 }
 
 /** A foreign key's name. */
