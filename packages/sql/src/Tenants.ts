@@ -32,7 +32,8 @@ export class Tenants extends Context.Tag("@varve/sql/Tenants")<
 
 /**
  * Creates a tenant and runs every `init` for it, all or nothing, in the current transaction if there is one.
- * Gives false, and does nothing, if the tenant exists. Of several processes that try at once, one gets true.
+ * Gives false, and does nothing, if the tenant exists or is `"default"`.
+ * Of several processes that try at once, one gets true.
  */
 export const create = (id: string): Effect.Effect<boolean, CreateError, Tenants> =>
   Effect.flatMap(Tenants, (tenants) => tenants.create(id))

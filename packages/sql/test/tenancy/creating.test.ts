@@ -68,3 +68,21 @@ it.scoped("a directory that can't reach the database says so, rather than that t
     expect(yield* run(Effect.flip(has("a")))).toMatchObject({ _tag: "TenantLookupFailed", tenant: "a" })
   }),
 )
+
+it.scoped("nobody can sign up as the tenant default, and so come by the rows that name no tenant", () =>
+  Effect.gen(function* () {
+    const app = yield* freshApp({ tenants: true })
+    const run = yield* start(app, older)
+    yield* app.column("insert into notes (text) values ('imported')")
+    expect(yield* run(Effect.all([Tenants.create("default"), has("default")]))).toEqual([false, false])
+  }),
+)
+
+it.scoped("a tenant can be created in a serializable transaction", () =>
+  Effect.gen(function* () {
+    const app = yield* freshApp({ tenants: true })
+    const run = yield* start(app, older)
+    expect(yield* run(Transaction.run(Tenants.create("acme"), { isolation: "SERIALIZABLE" }))).toBe(true)
+    expect(yield* app.column(notes)).toEqual(["acme one"])
+  }),
+)

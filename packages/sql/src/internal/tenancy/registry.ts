@@ -32,6 +32,8 @@ export const makeRegistry = <R>(
     const create = Effect.fnUntraced(function* (tenant: string) {
       if (!hasTenants) return yield* new TenantsDisabled({ tenant })
       yield* checkTenantId(tenant)
+      // Every row that was written with no tenant is this one's, so it must not go to whoever signs up under the name.
+      if (tenant === Tenant.defaultId) return false
       return yield* Effect.provide(createTenant(placeOf(tenant), history.inits, tenant), services)
     })
 
