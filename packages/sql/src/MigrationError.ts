@@ -142,6 +142,12 @@ export class TenantMisplaced extends Data.TaggedError("TenantMisplaced")<{
   }
 }
 
-/** The code's modules are malformed, or don't fit what a database has run. Nothing was applied. */
-export type HistoryError =
-  DuplicateModule | DuplicateVersion | MissingVersion | VersionOutOfOrder | DatabaseIsNewer | TenantMisplaced
+/** Two datasources that are to be migrated are one database, which has only one set of records and one lock. */
+export class SharedDatabase extends Data.TaggedError("SharedDatabase")<{
+  readonly datasource: string
+  readonly other: string
+}> {
+  override get message(): string {
+    return `The datasources "${this.other}" and "${this.datasource}" are the same database. Give each its own, or keep their tenants in one datasource.`
+  }
+}

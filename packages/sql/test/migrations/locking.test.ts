@@ -127,3 +127,19 @@ it.scoped.each([true, false])("a migration gives up on a table that is in use (t
     expect(yield* app.column(updates)).toEqual(["blog 1", "blog 2"])
   }),
 )
+
+it.scoped("a copy that waited finds out that the database has become newer than its code", () =>
+  Effect.gen(function* () {
+    const [newer, pause] = [yield* freshApp(), yield* makePause]
+    const older = yield* connect(newer.url)
+    const paused = { version: 1, update: [first.update, pause.step] }
+    yield* Effect.fork(newer.run(Migrator.run([Migration.module("blog", [paused, { version: 2 }])])))
+    yield* pause.reached
+    const waiting = yield* Effect.fork(
+      older.run(Migrator.run([Migration.module("blog", [first])], { onNewerDatabase: "fail" })),
+    )
+    yield* isWaiting(older)
+    yield* Deferred.succeed(pause.outcome, undefined)
+    expect(yield* Effect.flip(waiting)).toMatchObject({ _tag: "DatabaseIsNewer", applied: 2, known: 1 })
+  }),
+)

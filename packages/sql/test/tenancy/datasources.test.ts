@@ -50,4 +50,17 @@ describe("a tenant in its own datasource", () => {
       expect(error).toMatchObject({ _tag: "TenantMisplaced", tenant: "huge", found: "default", configured: "big" })
     }),
   )
+
+  it.scoped("is refused if that is the main database again, rather than left waiting for its own lock", () =>
+    Effect.gen(function* () {
+      const url = yield* freshDatabase
+      const storage = Database.layer({ url, tenants: { datasources: { huge: Big } } }).pipe(
+        Layer.provide(Datasource.layer(Big, { url })),
+        Layer.provide(Cache.layerNone),
+      )
+      const errors = Effect.all([Effect.flip(Migrator.run([older])), Effect.flip(Migrator.reset([older]))])
+      const refusal = { _tag: "SharedDatabase", datasource: "big", other: "default" }
+      expect(yield* Effect.provide(errors, storage)).toMatchObject([refusal, refusal])
+    }),
+  )
 })

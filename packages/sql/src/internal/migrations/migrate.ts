@@ -1,12 +1,18 @@
 import * as Effect from "effect/Effect"
 import type { Scope } from "effect/Scope"
 import type { Database } from "../../Database.js"
-import { type DatabaseIsNewer, ResetRefused, SchemaDrift, TenantMisplaced } from "../../MigrationError.js"
+import {
+  type DatabaseIsNewer,
+  ResetRefused,
+  SchemaDrift,
+  type SharedDatabase,
+  TenantMisplaced,
+} from "../../MigrationError.js"
 import { applyData, type ApplyError, applyUpdates, type Locked } from "./apply.js"
 import { findDrift } from "./drift.js"
 import type { Job, Target } from "./job.js"
-import { readLedger } from "./ledger.js"
-import { lock } from "./lock.js"
+import { type Ledger, readLedger } from "./ledger.js"
+import { checkApart, lock } from "./lock.js"
 import { findNewer, findOutOfOrder, isDone, makePlan } from "./plan.js"
 import { empty } from "./reset.js"
 
@@ -19,21 +25,25 @@ export interface Settings {
 }
 
 /** Why a run stopped. */
-export type RunError = ApplyError | DatabaseIsNewer | TenantMisplaced | SchemaDrift
+export type RunError = ApplyError | DatabaseIsNewer | TenantMisplaced | SharedDatabase | SchemaDrift
 
 const object = <E extends Error>(policy: "warn" | "fail", error: E): Effect.Effect<void, E> =>
   policy === "fail" ? Effect.fail(error) : Effect.logWarning(error.message)
+
+const checkNewer = (target: Target, ledger: Ledger, { onNewerDatabase }: Settings) =>
+  Effect.forEach(findNewer(target, ledger), (error) => object(onNewerDatabase, error))
 
 /** Whether a datasource has anything due. It takes no lock, so that an ordinary start waits for nobody. */
 const isBehind = Effect.fnUntraced(function* (job: Job, target: Target, settings: Settings) {
   const ledger = yield* readLedger(target.source)
   yield* Effect.forEach(findOutOfOrder(target, ledger), Effect.fail)
-  yield* Effect.forEach(findNewer(target, ledger), (error) => object(settings.onNewerDatabase, error))
   const tenant = ledger.cohorts.flatMap(({ tenants }) => tenants).find((id) => job.homeOf(id) !== target.source)
   if (tenant !== undefined) {
     return yield* new TenantMisplaced({ tenant, found: target.datasource, configured: job.homeOf(tenant).name })
   }
-  return !isDone(makePlan(target, ledger))
+  if (!isDone(makePlan(target, ledger))) return true
+  yield* checkNewer(target, ledger, settings)
+  return false
 })
 
 const checkDrift = (job: Job, { onDrift }: Settings) =>
@@ -44,8 +54,13 @@ const checkDrift = (job: Job, { onDrift }: Settings) =>
       )
 
 /** Every process takes the locks in the order of the targets, so that no two wait for each other. */
-const lockAll = <R>(targets: ReadonlyArray<Target<R>>, { lockTimeout }: Settings) =>
-  Effect.forEach(targets, (target) => Effect.map(lock(target.source), (session) => ({ target, session, lockTimeout })))
+const lockAll = <R>(job: Job, targets: ReadonlyArray<Target<R>>, { lockTimeout }: Settings) =>
+  Effect.zipRight(
+    targets.length === 0 ? Effect.void : checkApart(job.targets.map(({ source }) => source)),
+    Effect.forEach(targets, (target) =>
+      Effect.map(lock(target.source), (session) => ({ target, session, lockTimeout })),
+    ),
+  )
 
 const applyAll = <R>(job: Job<R>, locked: ReadonlyArray<Locked<R>>, settings: Settings) =>
   Effect.gen(function* () {
@@ -61,7 +76,13 @@ export const migrate = <R>(
   settings: Settings,
 ): Effect.Effect<void, RunError, Database | Exclude<R, Scope>> =>
   Effect.filter(job.targets, (target) => isBehind(job, target, settings)).pipe(
-    Effect.flatMap((behind) => lockAll(behind, settings)),
+    Effect.flatMap((behind) => lockAll(job, behind, settings)),
+    // Only now, since the process that had the lock may have been running newer code.
+    Effect.tap(
+      Effect.forEach(({ target, session }) =>
+        Effect.flatMap(readLedger(session), (ledger) => checkNewer(target, ledger, settings)),
+      ),
+    ),
     Effect.flatMap((locked) => applyAll(job, locked, settings)),
     Effect.scoped,
   )
@@ -73,7 +94,7 @@ export const reset = <R>(
 ): Effect.Effect<void, RunError | ResetRefused, Database | Exclude<R, Scope>> =>
   job.isProduction
     ? new ResetRefused()
-    : lockAll(job.targets, settings).pipe(
+    : lockAll(job, job.targets, settings).pipe(
         Effect.tap(
           Effect.forEach(({ target, session, lockTimeout }) => session.pin(empty(target.source, lockTimeout))),
         ),
