@@ -4,6 +4,7 @@
  */
 import * as Tenant from "@varve/core/Tenant"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
 import * as HttpError from "./HttpError.js"
 import type { HttpRequest } from "./HttpRequest.js"
@@ -62,7 +63,9 @@ export const from = <R = never>(
   find: (request: HttpRequest) => string | undefined | Effect.Effect<string | undefined, unknown, R>,
 ): Middleware.Middleware<Tenant.Directory | R> =>
   Middleware.make({ errors }, ({ request }, next) => {
-    const found = find(request)
+    const answer = find(request)
+    // An Option passes for an Effect, as which its None would be an unexpected failure.
+    const found = Option.isOption(answer) ? Option.getOrUndefined(answer as Option.Option<string>) : answer
     const id: Effect.Effect<string | undefined, unknown, R> = Effect.isEffect(found) ? found : Effect.succeed(found)
     return Effect.flatMap(id, (id) => confine(id, next))
   })

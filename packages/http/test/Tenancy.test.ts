@@ -105,6 +105,14 @@ it.scoped("the app's function may read the path, use services, and fail", () =>
   }),
 )
 
+it.scoped("the app's function may give an Option, whose None is a 404", () =>
+  Effect.gen(function* () {
+    const client = yield* clientOf(Tenancy.from(({ headers }) => Option.fromNullable(headers["x-org"])))
+    const named = yield* client.get("/", { headers: { "x-org": "acme" } })
+    expect([named.body, (yield* client.get("/")).status]).toEqual(["acme", 404])
+  }),
+)
+
 it("the header and the 404 are in the OpenAPI", () => {
   const { paths } = OpenApi.make(App.make([whose]).pipe(App.use(Tenancy.fromHeader())), { title: "Test" })
   expect(paths["/"]!["get"]).toMatchObject({
