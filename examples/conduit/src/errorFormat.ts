@@ -16,5 +16,6 @@ const complaints = ({ issues, error, detail }: Problem.Problem) =>
 export const formatError: Problem.Format = (problem) => {
   const byField = Array.groupBy(complaints(problem), ({ field }) => field)
   const errors = Record.map(byField, (group) => group.map(({ message }) => message))
-  return HttpResponse.json({ errors }, { status: problem.status === 400 ? 422 : problem.status })
+  const status = problem.status === 400 ? 422 : problem.status
+  return HttpResponse.json({ errors }, { status, headers: status === 401 ? { "www-authenticate": "Token" } : {} })
 }

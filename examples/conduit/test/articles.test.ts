@@ -1,5 +1,7 @@
 import { expect, layer } from "@effect/vitest"
+import { Lifetime } from "@varve/core"
 import { Effect, TestClock } from "effect"
+import { Catalog } from "../src/articles/Catalog.js"
 import { Conduit, newArticle, outcome, signUp, stranger, write } from "./harness.js"
 
 const titles = (api, path) =>
@@ -89,6 +91,13 @@ layer(Conduit)("articles", (it) => {
     }),
   )
 
+  it.effect("a list doesn't load the bodies that it won't show", () =>
+    Effect.gen(function* () {
+      const { articles } = yield* Lifetime.withContext(Catalog.search({ limit: 3, offset: 0 }))
+      expect(articles.map((article) => "body" in article)).toEqual([false, false, false])
+    }),
+  )
+
   it.effect("lists are filtered, paged and counted, the newest first", () =>
     Effect.gen(function* () {
       const [gus, hal] = yield* Effect.forEach(["gus", "hal"], signUp)
@@ -98,6 +107,7 @@ layer(Conduit)("articles", (it) => {
       yield* hal.post(`/articles/${first.slug}/favorite`)
       expect(yield* titles(gus, "/articles?tag=a")).toEqual([3, "3", "2", "1"])
       expect(yield* titles(gus, "/articles?tag=a&limit=1&offset=1")).toEqual([3, "2"])
+      expect(yield* titles(gus, "/articles?tag=a&offset=9")).toEqual([3])
       expect(yield* titles(gus, "/articles?tag=a&author=gus")).toEqual([2, "3", "1"])
       expect(yield* titles(gus, "/articles?favorited=hal")).toEqual([1, "1"])
       expect(yield* titles(gus, "/articles?author=nobody")).toEqual([0])

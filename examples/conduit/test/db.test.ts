@@ -1,5 +1,5 @@
 import { expect, it } from "@effect/vitest"
-import { freshDatabase } from "@varve/test-support/postgres"
+import { freshDatabase, query } from "@varve/test-support/postgres"
 import { runScript } from "@varve/test-support/process"
 import { Effect } from "effect"
 
@@ -10,8 +10,11 @@ it.scopedLive("the database commands migrate, report and reset", () =>
     const env = { DATABASE_URL: yield* freshDatabase }
     const db = (command) => runScript(program, { env, args: [command] })
     const printing = (pattern) => ({ code: 0, output: expect.stringMatching(pattern) })
+    expect(yield* db("status")).toEqual(printing(/default: not up to date/))
     expect(yield* db("migrate")).toEqual(printing(/users.*articles.*comments/s))
-    expect(yield* db("status")).toEqual(printing(/up to date/i))
+    expect(yield* db("status")).toEqual(printing(/default: up to date/))
+    yield* query(env.DATABASE_URL, "update users set username = 'changed'")
     expect(yield* db("reset")).toEqual(printing(/users.*articles.*comments/s))
+    expect(yield* query(env.DATABASE_URL, "select username from users")).toEqual([{ username: "varve-demo" }])
   }),
 )

@@ -68,6 +68,27 @@ layer(Conduit)("accounts", (it) => {
     }),
   )
 
+  it.effect("a username is refused if it passes for another, or if its profile could have no URL", () =>
+    Effect.gen(function* () {
+      const api = yield* stranger
+      const register = (username) => api.post("/users", { user: { ...newUser("gus"), username } })
+      for (const username of ["ada ", "\tada", ".", ".."]) {
+        expect(outcome(yield* register(username))).toEqual([422, { errors: { username: [expect.any(String)] } }])
+      }
+      const username = "Gus / 100% é?"
+      yield* register(username)
+      expect((yield* api.get(`/profiles/${encodeURIComponent(username)}`)).body).toMatchObject({
+        profile: { username },
+      })
+    }),
+  )
+
+  it.effect("a 401 names the scheme to use", () =>
+    Effect.gen(function* () {
+      expect((yield* (yield* stranger).get("/user")).headers["www-authenticate"]).toBe("Token")
+    }),
+  )
+
   it.effect("a token that is missing, forged, unsigned, nobody's or expired is a 401", () =>
     Effect.gen(function* () {
       const signed = (sub, secret) =>

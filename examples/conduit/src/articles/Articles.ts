@@ -1,6 +1,6 @@
 import { Transaction } from "@varve/sql"
 import { Effect } from "effect"
-import { Forbidden, Missing } from "../errors.js"
+import { Forbidden, orMissing } from "../errors.js"
 import { Tags } from "../tags/Tags.js"
 import type { User } from "../users/tables.js"
 import { Catalog } from "./Catalog.js"
@@ -9,8 +9,7 @@ import { slugFor } from "./slug.js"
 import { ArticleModel, FavoriteModel } from "./tables.js"
 
 /** Inside a transaction, the lock keeps the article from changing or going until that ends. */
-const hold = (slug: string, lock: "share" | "update") =>
-  Effect.catchTag(ArticleModel.getOrFail({ slug }, { lock }), "NotFound", () => new Missing({ field: "article" }))
+const hold = (slug: string, lock: "share" | "update") => ArticleModel.get({ slug }, { lock }).pipe(orMissing("article"))
 
 const holdOwn = (user: User, slug: string) =>
   Effect.filterOrFail(

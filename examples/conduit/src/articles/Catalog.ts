@@ -1,60 +1,68 @@
 import { Lifetime } from "@varve/core"
 import { Where } from "@varve/sql"
-import { Array, Effect } from "effect"
-import { Missing } from "../errors.js"
+import { Effect } from "effect"
+import { orMissing } from "../errors.js"
 import { Viewer } from "../profiles/Viewer.js"
+import type { User } from "../users/tables.js"
 import type { Paging, Search } from "./schemas.js"
 import { ArticleModel } from "./tables.js"
 
-type Filter = Parameters<typeof ArticleModel.delete>[0]
+/** What is loaded with an article. Of its favorites, that is their number and the viewer's own. */
+const relationsFor = (viewer: Viewer) =>
+  ({ author: true, tags: true, favoritesCount: true, favorites: { where: { userId: viewer.ownId } } }) as const
 
-const newestFirst = [
-  ["createdAt", "desc"],
-  ["id", "desc"],
-] as const
+interface Loaded {
+  readonly author: User
+  readonly tags: ReadonlyArray<{ readonly name: string }>
+  readonly favorites: ReadonlyArray<unknown>
+}
+
+const showTo = <Row extends Loaded>(viewer: Viewer, { author, tags, favorites, ...article }: Row) => ({
+  ...article,
+  author: viewer.profileOf(author),
+  tagList: tags.map(({ name }) => name),
+  favorited: favorites.length > 0,
+})
 
 /** Finds articles, and shows them as the viewer sees them. */
 export class Catalog extends Effect.Service<Catalog>()("conduit/Catalog", {
   accessors: true,
   effect: Effect.gen(function* () {
-    const viewer = yield* Lifetime.perContext(Viewer)
+    const viewers = yield* Lifetime.perContext(Viewer)
 
-    const select = Effect.fnUntraced(function* (where: Filter, paging?: Paging) {
-      const { ids, profileOf } = yield* viewer.current
-      const rows = yield* ArticleModel.select({
-        where,
-        include: { author: true, tags: true, favoritesCount: true, favorites: { where: { userId: ids } } },
-        orders: newestFirst,
-        limit: paging?.limit,
-        offset: paging?.offset,
-      })
-      return rows.map(({ author, tags, favorites, ...article }) => ({
-        ...article,
-        author: profileOf(author),
-        tagList: tags.map(({ name }) => name),
-        favorited: favorites.length > 0,
-      }))
+    const get = Effect.fnUntraced(function* (slug: string) {
+      const viewer = yield* viewers.current
+      const article = yield* ArticleModel.get({ slug }, { include: relationsFor(viewer) }).pipe(orMissing("article"))
+      return showTo(viewer, article)
     })
 
-    const page = (where: Filter, paging: Paging) =>
-      Effect.all({ articles: select(where, paging), articlesCount: ArticleModel.count({ where }) })
-
-    const get = (slug: string) =>
-      Effect.flatMap(select({ slug }), (found) =>
-        Effect.mapError(Array.head(found), () => new Missing({ field: "article" })),
-      )
-
-    const search = ({ tag, author, favorited, ...paging }: Search) => {
-      const conditions = [
-        tag ? { _exists_: { tags: { name: tag } } } : Where.skip,
-        author ? { _exists_: { author: { username: author } } } : Where.skip,
-        favorited ? { _exists_: { fans: { username: favorited } } } : Where.skip,
-      ]
-      return page({ _and_: conditions }, paging)
-    }
+    const search = Effect.fnUntraced(function* (query: Search & { readonly authorIds?: ReadonlyArray<number> }) {
+      const { tag, author, favorited, authorIds, limit, offset } = query
+      const viewer = yield* viewers.current
+      const { rows, count } = yield* ArticleModel.selectAndCount({
+        where: {
+          authorId: authorIds ?? Where.skip,
+          _and_: [
+            tag ? { _exists_: { tags: { name: tag } } } : Where.skip,
+            author ? { _exists_: { author: { username: author } } } : Where.skip,
+            favorited ? { _exists_: { fans: { username: favorited } } } : Where.skip,
+          ],
+        },
+        // A list shows no bodies, and a page of them could be a gigabyte.
+        columns: ["slug", "title", "description", "createdAt", "updatedAt"],
+        include: relationsFor(viewer),
+        orders: [
+          ["createdAt", "desc"],
+          ["id", "desc"],
+        ],
+        limit,
+        offset,
+      })
+      return { articles: rows.map((row) => showTo(viewer, row)), articlesCount: count }
+    })
 
     const feed = (paging: Paging) =>
-      Effect.flatMap(viewer.current, ({ followeeIds }) => page({ authorId: followeeIds }, paging))
+      Effect.flatMap(viewers.current, ({ followeeIds }) => search({ ...paging, authorIds: followeeIds }))
 
     return { get, search, feed }
   }),

@@ -1,15 +1,13 @@
 import { Lifetime } from "@varve/core"
 import { Effect } from "effect"
 import { ArticleModel } from "../articles/tables.js"
-import { Forbidden, Missing } from "../errors.js"
+import { Forbidden, Missing, orMissing } from "../errors.js"
 import { Viewer } from "../profiles/Viewer.js"
 import type { User } from "../users/tables.js"
 import type { NewComment } from "./schemas.js"
 import { CommentModel } from "./tables.js"
 
-const noArticle = () => new Missing({ field: "article" })
-
-const findArticle = (slug: string) => Effect.catchTag(ArticleModel.getOrFail({ slug }), "NotFound", noArticle)
+const findArticle = (slug: string) => ArticleModel.get({ slug }).pipe(orMissing("article"))
 
 /** The comments under articles. */
 export class Comments extends Effect.Service<Comments>()("conduit/Comments", {
@@ -32,18 +30,15 @@ export class Comments extends Effect.Service<Comments>()("conduit/Comments", {
         return { ...comment, author: profileOf(author) }
       },
       // The article was deleted between the two statements.
-      Effect.catchTag("ForeignKeyViolation", noArticle),
+      Effect.catchTag("ForeignKeyViolation", () => new Missing({ field: "article" })),
     )
 
-    const remove = Effect.fnUntraced(
-      function* (author: User, slug: string, id: number) {
-        const { id: articleId } = yield* findArticle(slug)
-        const { authorId } = yield* CommentModel.getOrFail({ id, articleId })
-        if (authorId !== author.id) return yield* new Forbidden({ field: "comment" })
-        yield* CommentModel.delete({ id })
-      },
-      Effect.catchTag("NotFound", () => new Missing({ field: "comment" })),
-    )
+    const remove = Effect.fnUntraced(function* (author: User, slug: string, id: number) {
+      const { id: articleId } = yield* findArticle(slug)
+      const { authorId } = yield* CommentModel.get({ id, articleId }).pipe(orMissing("comment"))
+      if (authorId !== author.id) return yield* new Forbidden({ field: "comment" })
+      yield* CommentModel.delete({ id })
+    })
 
     return { list, create, remove }
   }),

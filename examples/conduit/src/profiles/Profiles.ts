@@ -1,13 +1,12 @@
 import { Lifetime } from "@varve/core"
 import { Effect } from "effect"
-import { Missing } from "../errors.js"
+import { orMissing } from "../errors.js"
 import { type User, UserModel } from "../users/tables.js"
 import { toProfile } from "./schemas.js"
 import { FollowModel } from "./tables.js"
 import { Viewer } from "./Viewer.js"
 
-const find = (username: string) =>
-  Effect.catchTag(UserModel.getOrFail({ username }), "NotFound", () => new Missing({ field: "profile" }))
+const find = (username: string) => UserModel.get({ username }).pipe(orMissing("profile"))
 
 /** Users as others see them, and who follows whom. */
 export class Profiles extends Effect.Service<Profiles>()("conduit/Profiles", {

@@ -10,13 +10,13 @@ import { FollowModel } from "./tables.js"
  */
 export class Viewer extends Effect.Service<Viewer>()("conduit/Viewer", {
   effect: Effect.gen(function* () {
-    /** The viewer's id, or nothing for a stranger. As a condition, that matches no row. */
-    const ids = Option.toArray(yield* Actor.current).map(Number)
-    const follows = yield* FollowModel.select({ where: { followerId: ids }, columns: ["followeeId"] })
+    // The middleware in users/auth.ts sets the actor. For a stranger this list is empty, and so matches no row.
+    const ownId = Option.toArray(yield* Actor.current).map(Number)
+    const follows = yield* FollowModel.select({ where: { followerId: ownId }, columns: ["followeeId"] })
     const followeeIds = new Set(follows.map((follow) => follow.followeeId))
 
     const profileOf = (user: User) => toProfile(user, followeeIds.has(user.id))
 
-    return { ids, followeeIds: [...followeeIds], profileOf }
+    return { ownId, followeeIds: [...followeeIds], profileOf }
   }),
 }) {}

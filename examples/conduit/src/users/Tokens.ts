@@ -2,7 +2,7 @@ import { Mode } from "@varve/core"
 import { Config, DateTime, Effect, Redacted } from "effect"
 import { jwtVerify, SignJWT } from "jose"
 import { createSecretKey } from "node:crypto"
-import { Unauthorized } from "../errors.js"
+import { invalidToken } from "../errors.js"
 
 const secret = Effect.flatMap(Mode.config, (mode) => {
   const configured = Config.nonEmptyString("JWT_SECRET")
@@ -24,7 +24,7 @@ export class Tokens extends Effect.Service<Tokens>()("conduit/Tokens", {
       const currentDate = yield* DateTime.nowAsDate
       const { payload } = yield* Effect.tryPromise({
         try: () => jwtVerify(token, key, { algorithms: ["HS256"], currentDate }),
-        catch: () => invalidToken(),
+        catch: invalidToken,
       })
       const userId = Number(payload.sub)
       return Number.isSafeInteger(userId) ? userId : yield* invalidToken()
@@ -33,6 +33,3 @@ export class Tokens extends Effect.Service<Tokens>()("conduit/Tokens", {
     return { issue, userIdOf }
   }),
 }) {}
-
-/** The answer to a token that is forged, has expired, or names nobody. */
-export const invalidToken = (): Unauthorized => new Unauthorized({ field: "token", message: "is invalid or expired" })

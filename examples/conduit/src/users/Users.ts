@@ -1,10 +1,10 @@
 import type { DatabaseError } from "@varve/sql"
 import { Array, Effect, Option } from "effect"
-import { Taken, Unauthorized } from "../errors.js"
+import { invalidToken, Taken, Unauthorized } from "../errors.js"
 import { Passwords } from "./Passwords.js"
 import type { Credentials, NewUser, UserChanges } from "./schemas.js"
 import { type User, UserModel } from "./tables.js"
-import { invalidToken, Tokens } from "./Tokens.js"
+import { Tokens } from "./Tokens.js"
 
 // The unique indexes decide, since a look before the write would let two racing requests both through.
 const taken = ({ fields }: DatabaseError.UniqueViolation) => new Taken({ field: fields.join() })

@@ -2,7 +2,12 @@ import { Validate } from "@varve/core"
 import { Schema } from "effect"
 import { filledText, text } from "../text.js"
 
-const Username = filledText(64)
+/** A username is part of its profile's URL, where "." and ".." mean something else. */
+const Username = filledText(64).pipe(
+  Schema.filter((name) => name === name.trim() || "can't start or end with a space"),
+  Schema.filter((name) => (name !== "." && name !== "..") || "can't be part of a URL"),
+)
+
 const Email = Schema.compose(Validate.email, Schema.Lowercase)
 const Password = Schema.Redacted(filledText(1024))
 
