@@ -2,10 +2,8 @@
  * Steps around handlers. They run app, controller, route, and within a level in the order written. An app's also run
  * for requests that no route takes. Each kind may declare inputs as a route does, and may fail as a handler does.
  */
-import * as Ambient from "@varve/core/Ambient"
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as FiberRef from "effect/FiberRef"
 import type { Contravariant, Covariant } from "effect/Types"
 import type { ErrorDeclaration, MiddlewareContract, Security } from "./Endpoint.js"
 import type * as Handler from "./Handler.js"
@@ -15,7 +13,7 @@ import type * as Input from "./Input.js"
 import { toEffect } from "./internal/effects.js"
 import { plainAnswer } from "./internal/pipeline/answer.js"
 import { define } from "./internal/pipeline/middleware.js"
-import { addService } from "./internal/pipeline/overlay.js"
+import { provideTo } from "./internal/pipeline/provide.js"
 import { settle, unsettle } from "./internal/pipeline/settle.js"
 import type { AnyResponse } from "./Route.js"
 import type { InvalidApp } from "./StartError.js"
@@ -109,26 +107,22 @@ export const provide: {
     tag: Context.Tag<I, S>,
     run: (input: Bare) => Out,
   ): Middleware<Handler.Needs<Out>, I>
-  <I, S, O extends Options, Out extends Handler.Result<NoInfer<S>>>(
+  <
+    I,
+    S,
+    O extends Options & { readonly actor?: unknown; readonly tenant?: unknown },
+    Out extends Handler.Result<NoInfer<S>>,
+  >(
     tag: Context.Tag<I, S>,
-    options: { readonly [K in keyof O]: O[K] } & Pick<ProvideOptions<NoInfer<S>>, "actor" | "tenant">,
+    options: { readonly [K in keyof O]: O[K] } & Pick<ProvideOptions<NoInfer<S>>, "actor" | "tenant"> &
+      NoInfer<Input.Exact<O, ProvideOptions<S>>>,
     run: (input: Input.Input<O>) => Out,
   ): Middleware<Handler.Needs<Out> | Input.Needs<O>, I>
 } = ({ key }: { readonly key: string }, ...args: ReadonlyArray<unknown>) =>
   define<ProvideOptions<unknown>>(
     (run, next, { actor, tenant }) =>
       (input, request) =>
-        Effect.flatMap(toEffect(run(input)), (service) => {
-          const rest = Effect.locallyWith(
-            Effect.suspend(() => next(request)),
-            FiberRef.currentContext,
-            (context) => addService(context, key, () => service),
-          )
-          if (actor === undefined && tenant === undefined) return rest
-          return Effect.locallyWith(rest, Ambient.ref, (ambient): Ambient.Ambient => ({
-            ...ambient,
-            actor: actor?.(service)?.toString() ?? ambient.actor,
-            tenant: tenant?.(service) ?? ambient.tenant,
-          }))
-        }),
+        Effect.flatMap(toEffect(run(input)), (service) =>
+          provideTo(next, request, { key, service, actor: actor?.(service)?.toString(), tenant: tenant?.(service) }),
+        ),
   )(...args)

@@ -49,7 +49,7 @@ const cases = {
   ],
   "a mistyped option of middleware": [
     `Middleware.provide(User, { actor: ({ id }) => id, header: {} }, () => Effect.succeed({ id: 1 }))`,
-    "'header' does not exist",
+    "There is no option named header",
   ],
   "a value that does not fit the success schema": [
     `Route.get("/", { success: Schema.Struct({ id: Schema.Int }) }, function* () { return { id: "1" } })`,
@@ -71,6 +71,7 @@ run(App.make([Controller.make("/", [me]).pipe(Controller.use(Authenticate), Cont
 run(App.make([Route.use(me, NeedsUser)]).pipe(App.use(Pipe.make(() => User)), App.use(Authenticate), App.add(me)))
 run(App.make([Route.get("/:a.:b", { params: Schema.Struct({ a: Schema.Int, b: Schema.Int }) }, () => Effect.scope)]))
 run(App.make([Route.get("/", () => Effect.succeed(JSON.parse("1"))), Route.get("/s", () => HttpResponse.stream(Stream.make("")))]))
+run(App.use(App.make([me]), Middleware.provide(User, { actor: ({ id }) => id }, () => Effect.succeed({ id: 1 }))))
 const annotated: Controller.Controller<User> = Controller.make("/", [me]).pipe(Controller.use(NeedsUser))
 run(App.make([annotated]).pipe(App.use(Authenticate)))
 `

@@ -30,7 +30,8 @@ export const checkStatus = (status: number): number => {
 /** Adds headers under their lower-case names, and throws on text that a header cannot hold. Cookies add up. */
 export const mergeHeaders = (base: Headers, added: Headers | undefined): Headers => {
   if (added === undefined) return base
-  const merged = { ...base }
+  // Not a spread: in V8 each key that is added to a spread copy costs more than all the rest of this.
+  const merged: Record<string, Headers[string]> = Object.assign({}, base)
   for (const [given, value] of Object.entries(added)) {
     validateHeaderName(given)
     const name = given.toLowerCase()

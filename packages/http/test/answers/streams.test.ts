@@ -2,7 +2,7 @@ import { expect, it } from "@effect/vitest"
 import { Actor } from "@varve/core"
 import { App, HttpResponse, Middleware, Route, Sse, TestClient } from "@varve/http"
 import { eventually } from "@varve/test-support/eventually"
-import { Context, Deferred, Effect, Option, Queue, Schema, Stream, TestClock } from "effect"
+import { Context, Deferred, Effect, Fiber, Queue, Schema, Stream, TestClock } from "effect"
 import { onEveryHost } from "../support/hosts.js"
 import { captureLogs } from "../support/logs.js"
 
@@ -45,10 +45,8 @@ onEveryHost((serve) => {
     Effect.gen(function* () {
       const route = Route.get("/", function* () {
         const later = yield* Effect.fork(Effect.as(Effect.sleep(1), "!"))
-        return Stream.mapEffect(
-          Stream.make(User, Effect.map(Actor.current, Option.getOrThrow), later.await.pipe(Effect.flatten)),
-          (part): Effect.Effect<string, never, User> => part,
-        )
+        const parts = Effect.all([User, Effect.flatten(Actor.current), Fiber.join(later)])
+        return Stream.fromIterableEffect(parts)
       }).pipe(Route.use(Middleware.provide(User, { actor: (user) => user.length }, () => Effect.succeed("ann"))))
       expect((yield* (yield* serve(only(route))).get("/")).text).toBe("ann3!")
     }),

@@ -23,7 +23,14 @@ const everything = {
   extract: { plan },
 }
 
+const later = <A>(value: A) => Effect.promise(async () => value)
+
+const Account = Schema.String.pipe(
+  Schema.filterEffect((name) => Effect.flatMap(Plans, (plans) => later(plans.has(name) || "Unknown"))),
+)
+
 const app = App.make([
+  Route.get("/account", { query: { name: Account }, success: Account }, ({ query }) => Effect.succeed(query.name)),
   Route.post("/all/:id", everything, ({ request: _, ...inputs }) => Effect.succeed(inputs)),
   Route.get("/class", { query: Search }, ({ query }) => Effect.succeed([query instanceof Search, query.pageSize])),
   Route.get("/strict", { query: Validate.object({ a: Schema.Int }, { unknownFields: "refuse" }) }, () => Effect.void),
@@ -87,6 +94,14 @@ onEveryHost((host) => {
       expect((yield* client.get("/class", { query: { page_size: 5 } })).body).toEqual([true, 5])
       expect((yield* client.get("/strict?a=1")).status).toBe(204)
       expect((yield* client.get("/strict?a=1&b=2")).body).toMatchObject({ issues: [{ place: "query", path: "b" }] })
+    }),
+  )
+
+  it.scopedLive("lets a schema wait, and use services", () =>
+    Effect.gen(function* () {
+      const client = yield* serve
+      expect((yield* client.get("/account?name=acme")).body).toBe("acme")
+      expect((yield* client.get("/account?name=none")).body).toMatchObject({ issues: [{ message: "Unknown" }] })
     }),
   )
 

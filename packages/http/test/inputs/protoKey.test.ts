@@ -15,13 +15,11 @@ class Settings extends Schema.Class<Settings>("Settings")({
   all: Schema.optionalWith(Anything, { default: () => ({}) }),
 }) {}
 
-const echo = <A, I>(schema: Schema.Schema<A, I>) =>
+const echo = ({ ast }: Schema.Schema.AnyNoContext, schema: Schema.Schema<unknown> = Schema.make(ast)) =>
   TestClient.make(
-    App.make([
-      Route.post("/", { body: Schema.make(schema.ast), success: Schema.make(schema.ast) }, ({ body }) =>
-        Effect.succeed(body),
-      ),
-    ]).pipe(App.use(Pipe.trim)),
+    App.make([Route.post("/", { body: schema, success: schema }, ({ body }) => Effect.succeed(body))]).pipe(
+      App.use(Pipe.trim),
+    ),
   )
 
 it.scoped.each<[string, Schema.Schema.AnyNoContext, string]>([

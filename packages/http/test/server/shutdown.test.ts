@@ -94,14 +94,11 @@ it.scopedLive("a stream of events ends cleanly as soon as the shutdown begins", 
 
 it.scopedLive("during the delay it goes on answering, and says that it is draining", () =>
   Effect.gen(function* () {
-    const { url, stop } = yield* start(
-      Route.get("/", ({ request }) => Effect.succeed(request.isDraining)),
-      { delay: "2 seconds" },
-    )
-    const client = TestClient.fromFetch(fetch, url)
-    expect((yield* client.get("/")).body).toBe(false)
-    yield* stop
-    yield* eventually(client.get("/"), ({ body }) => body === true)
+    const child = yield* startScript(program, { env: { PORT: "0", DELAY: "600000" } })
+    const client = TestClient.fromFetch(fetch, (yield* child.waitFor(/Listening on (http:[\d/.:]+)/))[1])
+    expect((yield* client.get("/draining")).body).toBe(false)
+    yield* child.kill("SIGTERM")
+    yield* eventually(client.get("/draining"), ({ body }) => body === true)
   }),
 )
 

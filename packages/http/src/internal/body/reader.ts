@@ -1,13 +1,14 @@
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import type { HttpError } from "../../HttpError.js"
 import type { ResolvedLimits } from "../settings.js"
 import type { Incoming } from "../transport/transport.js"
-import { type Flow, refuseEncoding, type Sink, startFlow } from "./flow.js"
+import { type Flow, refuseEncoding, type Sink, startFlow, tooLarge } from "./flow.js"
 
-type Whole = Exit.Exit<Uint8Array, HttpError>
+type Whole = Either.Either<Uint8Array, HttpError>
 
 const consumed = "The request's body was already read as a stream. Read `request.bytes` first to use it twice."
 
@@ -25,17 +26,27 @@ export class BodyReader {
 
   /** The read goes on if its first reader is interrupted, so that a later one still gets all of the body. */
   get bytes(): Effect.Effect<Uint8Array, HttpError> {
-    return Effect.async((resume) => {
-      if (this.#whole !== undefined) resume(this.#whole)
-      else if (this.#isStreamed) resume(Effect.dieMessage(consumed))
-      else if (this.#waiting !== undefined) this.#waiting.push(resume)
-      else this.#collect((this.#waiting = [resume]))
-    })
+    return Effect.suspend(() => this.read())
+  }
+
+  /** Like `bytes`, but it starts at once, and gives a body that has arrived as a ready value. */
+  read(): Effect.Effect<Uint8Array, HttpError> {
+    this.#whole ??= this.#takeArrived()
+    return (
+      this.#whole ??
+      Effect.async((resume) => {
+        if (this.#whole !== undefined) resume(this.#whole)
+        else if (this.#isStreamed) resume(Effect.dieMessage(consumed))
+        else if (this.#waiting !== undefined) this.#waiting.push(resume)
+        else this.#collect((this.#waiting = [resume]))
+      })
+    )
   }
 
   get stream(): Stream.Stream<Uint8Array, HttpError> {
     return Stream.suspend(() => {
-      if (this.#waiting !== undefined) return Stream.filter(Stream.fromEffect(this.bytes), (all) => all.length > 0)
+      if ((this.#whole ?? this.#waiting) !== undefined)
+        return Stream.filter(Stream.fromEffect(this.bytes), (all) => all.length > 0)
       if (this.#isStreamed) return Stream.dieMessage(consumed)
       this.#isStreamed = true
       return Stream.unwrapScoped(Effect.map(this.#pull(), Stream.repeatEffectOption))
@@ -45,6 +56,13 @@ export class BodyReader {
   /** Stops a read that nobody finished. */
   close(): void {
     this.#flow?.cancel()
+  }
+
+  #takeArrived(): Whole | undefined {
+    if (this.#isStreamed || this.#waiting !== undefined || "content-encoding" in this.incoming.headers) return undefined
+    const bytes = this.incoming.takeBody?.()
+    if (bytes === undefined) return undefined
+    return bytes.length > this.limits.bodyBytes ? Either.left(tooLarge(this.limits.bodyBytes)) : Either.right(bytes)
   }
 
   #open(sink: Sink): Flow | undefined {
@@ -61,7 +79,9 @@ export class BodyReader {
     this.#open({
       chunk: (bytes) => chunks.push(bytes),
       end: (error) => {
-        this.#whole = error ? Exit.fail(error) : Exit.succeed(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks))
+        this.#whole = error
+          ? Either.left(error)
+          : Either.right(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks))
         for (const resume of waiting) resume(this.#whole)
       },
     })

@@ -32,7 +32,7 @@ export const compileBody = (
 
   const readers: Record<Kind, Read> = {
     json: (request) =>
-      Effect.flatMap(request.bytes, (bytes) =>
+      andThen(request.body.read(), (bytes) =>
         andThen(decodeJson(bytes, request.headers["content-type"], request.limits.jsonDepth), (value) =>
           check(value === undefined ? absent : value, request),
         ),

@@ -9,7 +9,7 @@ import type { Pipe, Target } from "../../Pipe.js"
 import { andThen, type Erased, isReady, toEffect } from "../effects.js"
 import { setOwn } from "./fields.js"
 import { issuesOf } from "./issues.js"
-import { keepProtoKey } from "./protoKey.js"
+import { decoderOf } from "./parsers.js"
 import type { Described } from "./shape.js"
 
 /** Takes a cast value through its pipes and its schema. It fails with `InvalidInput`, or a pipe's own status. */
@@ -20,6 +20,13 @@ const runPipes = (pipes: ReadonlyArray<Pipe<unknown>>, value: unknown, target: T
     (sofar, pipe) => andThen(sofar, (current) => toEffect(pipe.run(current, target))),
     Either.right(value),
   )
+
+/** `Object.assign` would take a `__proto__` key for the prototype, and adding to a spread copy is slow. */
+const shallowCopy = (value: Readonly<Record<string, unknown>>) => {
+  const copy: Record<string, unknown> = {}
+  for (const key of Object.keys(value)) setOwn(copy, key, value[key])
+  return copy
+}
 
 const messageOf = (error: unknown): string => {
   const message = Predicate.hasProperty(error, "message") ? error.message : error
@@ -41,7 +48,7 @@ export const compileCheck = (
   shared: ReadonlyArray<Pipe<unknown>>,
   name?: string,
 ): Check => {
-  const decode = ParseResult.decodeUnknown(keepProtoKey(schema), { errors: "all" })
+  const decode = decoderOf(schema)
   const explain = (issue: ParseResult.ParseIssue) => issuesOf(issue, place, name === undefined ? [] : [name])
   const reject = (issues: ReadonlyArray<Issue>) => Effect.fail(new InvalidInput({ issues }))
   const validate = (value: unknown): Erased => {
@@ -75,7 +82,7 @@ export const compileCheck = (
 
   return (value, request) => {
     if (!Predicate.isRecord(value)) return validate(value)
-    const fields: Record<string, unknown> = { ...value }
+    const fields: Record<string, unknown> = shallowCopy(value)
     let refused: ReadonlyArray<Issue> = []
     const pipeField = ({ name, schema, pipes }: (typeof piped)[number]): Erased => {
       const key = name!

@@ -8,7 +8,7 @@ import * as HttpResponse from "../../HttpResponse.js"
 import { Reply } from "../../Reply.js"
 import { andThen, type Erased, isReady } from "../effects.js"
 import { fromPlatform, fromWeb, isPlatformResponse } from "../foreignResponse.js"
-import { keepProtoKey } from "../input/protoKey.js"
+import { encoderOf } from "../input/parsers.js"
 import { CheckedResponse, checkStatus, jsonHeaders, toJson } from "../response.js"
 
 type Answer = (value: unknown) => Erased<HttpResponse.HttpResponse>
@@ -22,7 +22,7 @@ const isWebResponse = (value: object): value is Response => Reflect.get(value, S
 
 /** Compiles the step from what a handler or middleware returned to the response. */
 export const compileAnswer = ({ success, status, docs }: Pick<Endpoint, "success" | "status" | "docs">): Answer => {
-  const encode = success && ParseResult.encodeUnknown(keepProtoKey(success))
+  const encode = success && encoderOf(success)
   const full = checkStatus(status ?? 200)
   const nothing = HttpResponse.empty({ status: status ?? 204 })
   const raw = { status: full, ...(docs.produces !== undefined && { headers: { "content-type": docs.produces } }) }

@@ -7,7 +7,8 @@ import { Exchange } from "../exchange.js"
 import { resolveLimits, resolveTrust, type Settings } from "../settings.js"
 import type { Incoming, Outgoing } from "../transport/transport.js"
 import { flatten, middlewareOf } from "./flatten.js"
-import { makeFork } from "./fork.js"
+import { makeFibers } from "./fibers.js"
+import { Roster } from "./roster.js"
 import { makeRouter } from "./router.js"
 import { overloaded, Run, type Runs } from "./run.js"
 
@@ -49,7 +50,7 @@ export const makeDispatcher = <R>(
     const middleware = new Set([...middlewareOf(app.uses), ...flatten(app).flatMap((placed) => placed.middleware)])
     for (const { onStart } of middleware) if (onStart !== undefined) yield* onStart
 
-    const runs: Runs = { fork: yield* makeFork, active: new Set(), inFlight: 0, onIdle: undefined }
+    const runs: Runs = { ...(yield* makeFibers), active: new Roster(), inFlight: 0, onIdle: undefined }
     const shed = router.divert(overloaded())
     let isClosed = false
 
@@ -77,7 +78,7 @@ export const makeDispatcher = <R>(
 
     yield* Effect.addFinalizer(() => {
       isClosed = true
-      for (const run of runs.active) run.abandon()
+      for (const run of runs.active.toArray()) run.abandon()
       return idle
     })
     return { settings, dispatch, beginDraining, idle }

@@ -34,6 +34,13 @@ export const failureOf = (declaration: ErrorDeclaration): Failure => {
 const textOf = (error: unknown, key: string): string | undefined =>
   Predicate.hasProperty(error, key) && typeof error[key] === "string" && error[key] !== "" ? error[key] : undefined
 
+/** With no message of its own, a `Schema.TaggedError` lists its fields as one, and those were never meant to be sent. */
+const messageOf = (error: unknown): string | undefined => {
+  const message = textOf(error, "message")
+  const isListing = error instanceof Error && Schema.isSchema(error.constructor) && !Object.hasOwn(error, "message")
+  return isListing && message?.startsWith("{") ? undefined : message
+}
+
 const fieldsOf = (error: unknown, declared: Failure | undefined): Problem.Problem["extensions"] => {
   if (error instanceof HttpError) return error.extensions ?? {}
   const encoded: unknown = declared?.schema && Schema.encodeSync(declared.schema)(error)
@@ -62,14 +69,10 @@ const problemOf = (cause: Cause.Cause<unknown>, request: Exchange): Problem.Prob
   const status = declared?.status ?? ErrorStatus.of(error)
   if (status === undefined || !(status >= 400 && status <= 599)) return unexpected(request)
   const title = STATUS_CODES[status] ?? "Error"
-  // Without a message of its own, a Schema error makes one from its decoded fields, which were never meant to be sent.
-  const message = textOf(error, "message")
-  const isOwn =
-    Object.hasOwn(Object(error), "message") || !(Schema.isSchema(Object(error).constructor) && message?.startsWith("{"))
   return {
     status,
     title,
-    detail: (isOwn ? message : undefined) ?? title,
+    detail: messageOf(error) ?? title,
     code: error instanceof HttpError ? undefined : textOf(error, "_tag"),
     issues: error instanceof InvalidInput ? error.issues : [],
     extensions: fieldsOf(error, declared),

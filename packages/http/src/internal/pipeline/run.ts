@@ -10,15 +10,15 @@ import type { Exchange } from "../exchange.js"
 import { isBodiless, isStreamed } from "../response.js"
 import type { Outgoing } from "../transport/transport.js"
 import { logFailure, render } from "./failure.js"
-import type { Fork } from "./fork.js"
+import type { Fibers } from "./fibers.js"
+import type { Roster } from "./roster.js"
 import { causeOf } from "./settle.js"
 import type { Step } from "./step.js"
 
 /** What the runs of one app share. */
-export interface Runs {
-  readonly fork: Fork
+export interface Runs extends Fibers {
   /** Those that had to wait for something, and are not over. Most never get here. */
-  readonly active: Set<Run>
+  readonly active: Roster<Run>
   /** How many of them have not begun their answer. */
   inFlight: number
   onIdle: (() => void) | undefined
@@ -31,7 +31,8 @@ export interface Runs {
 export class Run {
   /** Whether there is nothing left to abandon. */
   isOver = true
-  onOver: (() => void) | undefined
+  slot = -1
+  #onOver: (() => void) | undefined
   #fiber: Fiber.RuntimeFiber<unknown, unknown> | undefined
   #timer: NodeJS.Timeout | undefined
   #hasAnswer = false
@@ -62,6 +63,14 @@ export class Run {
       this.#timer = setTimeout(() => this.#expire(), request.limits.handlerTime)
     }
     fiber.addObserver((exit) => (Exit.isSuccess(exit) ? this.#finish() : this.#cleanUp(exit.cause)))
+  }
+
+  /**
+   * Sets the one listener for the end. It is a method because V8 puts a function that is written straight into a
+   * property in the old generation, where it would keep the whole request alive until a full collection.
+   */
+  whenOver(listener: () => void): void {
+    this.#onOver = listener
   }
 
   /** Interrupts the request, because nobody is left to answer. */
@@ -108,7 +117,7 @@ export class Run {
     const ending = this.#endContext(exit)
     if (ending !== undefined) return Effect.map(ending, () => this.outgoing.send(response, content))
     this.outgoing.send(response, content)
-    return Exit.void
+    return this.isOver ? Exit.void : this.runs.forget
   }
 
   #endContext(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> | undefined {
@@ -134,8 +143,8 @@ export class Run {
 
   #finish(): void {
     this.isOver = true
-    this.onOver?.()
-    this.runs.active.delete(this)
+    this.#onOver?.()
+    this.runs.active.remove(this)
     if (this.runs.active.size === 0) this.runs.onIdle?.()
   }
 }

@@ -33,23 +33,26 @@ export const settle = (next: Step, request: Exchange): Effect.Effect<HttpRespons
     Effect.catchAllCause(restore(Effect.suspend(() => next(request))), (cause) => recover(cause, request)),
   ) as Effect.Effect<HttpResponse>
 
+const isSame = (one: Cause.Cause<unknown>, other: Cause.Cause<unknown>) =>
+  Cause.size(one) === Cause.size(other) && Cause.squash(one) === Cause.squash(other)
+
 /** The opposite: lets `wrap` see a failure as one, even if inner middleware has made an answer of it already. */
 export const unsettle = (
   next: Step,
   request: Exchange,
   wrap: (rest: Effect.Effect<HttpResponse, unknown>) => Erased<HttpResponse>,
 ): Erased<HttpResponse> => {
-  let failed: HttpResponse | undefined
+  let last: HttpResponse | undefined
+  const raise = (response: HttpResponse) => {
+    last = response
+    return response.cause === undefined ? Effect.succeed(response) : Effect.failCause(response.cause)
+  }
   const rest = Effect.flatMap(
     Effect.suspend(() => next(request)),
-    (response) =>
-      response.cause === undefined ? Effect.succeed(response) : Effect.failCause((failed = response).cause!),
-  )
-  return Effect.catchAllCause(wrap(rest as Effect.Effect<HttpResponse, unknown>), (cause) =>
-    failed?.cause !== undefined &&
-    Cause.size(cause) === Cause.size(failed.cause) &&
-    Cause.squash(cause) === Cause.squash(failed.cause)
-      ? Effect.succeed(failed)
-      : Effect.failCause(cause),
+    raise,
+  ) as Effect.Effect<HttpResponse, unknown>
+  // If the same failure comes out again, the answer that was made of it stands, and it is not logged twice.
+  return Effect.catchAllCause(wrap(rest), (cause) =>
+    last?.cause !== undefined && isSame(cause, last.cause) ? Effect.succeed(last) : Effect.failCause(cause),
   )
 }

@@ -7,15 +7,15 @@ import type { Run } from "../pipeline/run.js"
  * request that its client has left.
  */
 export class Connections {
-  readonly #runs = new Map<Socket, Set<Run>>()
+  readonly #runs = new Map<Socket, Array<Run>>()
 
   /** When the socket closes, its requests are abandoned. */
   add(socket: Socket): void {
-    const runs = new Set<Run>()
+    const runs: Array<Run> = []
     this.#runs.set(socket, runs)
     socket.once("close", () => {
       this.#runs.delete(socket)
-      for (const run of runs) run.abandon()
+      for (const run of [...runs]) run.abandon()
     })
   }
 
@@ -23,13 +23,13 @@ export class Connections {
   track(socket: Socket, run: Run): void {
     const runs = this.#runs.get(socket)
     if (runs === undefined) return run.abandon()
-    runs.add(run)
-    run.onOver = () => runs.delete(run)
+    runs.push(run)
+    run.whenOver(() => runs.splice(runs.indexOf(run), 1))
   }
 
   /** Closes those with no request under way and nothing left to send. */
   closeIdle(): void {
-    for (const [socket, runs] of this.#runs) if (runs.size === 0 && socket.writableLength === 0) socket.destroy()
+    for (const [socket, runs] of this.#runs) if (runs.length === 0 && socket.writableLength === 0) socket.destroy()
   }
 
   closeAll(): void {

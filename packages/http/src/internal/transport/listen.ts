@@ -5,7 +5,7 @@ import * as Net from "node:net"
 import { ListenFailed } from "../../StartError.js"
 import type { Dispatcher } from "../pipeline/dispatcher.js"
 import { Connections } from "./connections.js"
-import { NodeTransport } from "./node.js"
+import { hasBody, NodeTransport } from "./node.js"
 
 /** Where to listen, and the milliseconds that shutting down may take. */
 export interface ListenOptions {
@@ -17,11 +17,14 @@ export interface ListenOptions {
 
 const makeServer = ({ settings, dispatch }: Dispatcher, connections: Connections): Http.Server => {
   const { headerBytes, headerTime, keepAlive } = settings.limits
-  const serve = (awaitsContinue: boolean) => (request: Http.IncomingMessage, response: Http.ServerResponse) => {
+  const serve = (request: Http.IncomingMessage, response: Http.ServerResponse, awaitsContinue: boolean) => {
     const transport = new NodeTransport(request, response, settings, awaitsContinue)
     const run = dispatch(transport, transport)
     if (!run.isOver) connections.track(request.socket, run)
   }
+  // A small body comes with its headers, and Node has buffered it a tick later. Then the fiber need not wait for it.
+  const accept = (request: Http.IncomingMessage, response: Http.ServerResponse) =>
+    hasBody(request) ? process.nextTick(serve, request, response, false) : serve(request, response, false)
   const options: Http.ServerOptions = {
     maxHeaderSize: Math.min(Math.ceil(headerBytes), 2 ** 31 - 1),
     headersTimeout: headerTime,
@@ -32,8 +35,8 @@ const makeServer = ({ settings, dispatch }: Dispatcher, connections: Connections
     // Node adds a second to this, and the sum must still suit a timer.
     keepAliveTimeout: Math.min(keepAlive, 2 ** 30),
   }
-  return Http.createServer(options, serve(false))
-    .on("checkContinue", serve(true))
+  return Http.createServer(options, accept)
+    .on("checkContinue", (request, response) => serve(request, response, true))
     .on("connection", (socket: Net.Socket) => connections.add(socket))
 }
 

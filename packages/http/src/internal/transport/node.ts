@@ -31,6 +31,7 @@ export class NodeTransport implements Incoming, Outgoing {
   readonly url: string
   readonly headers: Incoming["headers"]
   readonly isEncrypted = false
+  #isTaken = false
 
   constructor(
     readonly source: IncomingMessage,
@@ -57,13 +58,23 @@ export class NodeTransport implements Incoming, Outgoing {
     return this.source
   }
 
+  takeBody(): Uint8Array | undefined {
+    const { source } = this
+    if (source.readableLength === 0 || source.readableLength !== Number(this.headers["content-length"]))
+      return undefined
+    this.#isTaken = true
+    const bytes: Buffer = source.read()
+    source.resume()
+    return bytes
+  }
+
   send(response: HttpResponse, body: string | Uint8Array | undefined): void {
     const headers = this.#headersOf(response)
     if (response.status === 204 || response.status === 304) delete headers["content-length"]
     else if (isBodiless(response.status)) headers["content-length"] = 0
     else if (body !== undefined || this.method !== "HEAD") headers["content-length"] = Buffer.byteLength(body ?? "")
     this.target.writeHead(response.status, headers).end(isBodiless(response.status) ? undefined : body)
-    discardRest(this.source)
+    if (!this.#isTaken) discardRest(this.source)
   }
 
   stream(response: HttpResponse, body: Stream.Stream<Uint8Array, unknown>): Effect.Effect<void, unknown> {
@@ -77,7 +88,7 @@ export class NodeTransport implements Incoming, Outgoing {
     }).pipe(
       Effect.map(() => {
         target.end()
-        discardRest(this.source)
+        if (!this.#isTaken) discardRest(this.source)
       }),
     )
   }
@@ -87,7 +98,7 @@ export class NodeTransport implements Incoming, Outgoing {
   }
 
   #headersOf(response: HttpResponse): OutgoingHttpHeaders {
-    const headers = { ...response.headers } as OutgoingHttpHeaders
+    const headers = Object.assign({}, response.headers) as OutgoingHttpHeaders
     if (this.settings.shutdown.isDraining) headers.connection = "close"
     return headers
   }

@@ -13,6 +13,8 @@ export interface Incoming {
   readonly source: unknown
   /** Called at most once. Undefined if there is no body. */
   openBody(): Readable | undefined
+  /** A short cut: the whole body, if it has arrived already. `openBody` is then not called. */
+  takeBody?(): Uint8Array | undefined
 }
 
 /** Where the answer goes. One of `send` and `stream` is called, unless the request is dropped first. */

@@ -77,7 +77,7 @@ export const respond = (dispatcher: Dispatcher, incoming: Incoming, signal: Abor
     const run = dispatcher.dispatch(incoming, outgoing)
     if (run.isOver) return
     signal.addEventListener("abort", abandon)
-    run.onOver = () => signal.removeEventListener("abort", abandon)
+    run.whenOver(() => signal.removeEventListener("abort", abandon))
   })
 
 /** An app as a Web `fetch` handler. */

@@ -12,8 +12,16 @@ import type { Erased } from "../effects.js"
 import type { Exchange } from "../exchange.js"
 import { addService } from "./overlay.js"
 
-/** Starts a fiber for a request, at once. */
-export type Fork = (request: Exchange, effect: Erased) => Fiber.RuntimeFiber<unknown, unknown>
+/** How requests get their fibers. */
+export interface Fibers {
+  /** Starts a fiber for a request, at once. */
+  readonly fork: (request: Exchange, effect: Erased) => Fiber.RuntimeFiber<unknown, unknown>
+  /**
+   * The last act of a fiber that had to wait: it lets go of the request. Effect lists running fibers in a `Set`, which
+   * keeps them reachable as `Roster` describes.
+   */
+  readonly forget: Effect.Effect<void>
+}
 
 const writes = new Set(["POST", "PUT", "PATCH", "DELETE"])
 
@@ -21,7 +29,7 @@ const writes = new Set(["POST", "PUT", "PATCH", "DELETE"])
  * Captures the services and settings around the app, once. Each request's fiber starts with them, with its own
  * ambient values and with a `Scope` that is made if it is used, so that nothing has to be provided per request.
  */
-export const makeFork: Effect.Effect<Fork> = Effect.map(Effect.runtime<never>(), (runtime) => {
+export const makeFibers: Effect.Effect<Fibers> = Effect.map(Effect.runtime<never>(), (runtime) => {
   // Whatever built the app may have had a span, a transaction or interruption turned off. None of it is a request's.
   const services = Context.omit(
     Tracer.ParentSpan,
@@ -38,7 +46,7 @@ export const makeFork: Effect.Effect<Fork> = Effect.map(Effect.runtime<never>(),
   )
   const fiberRefs = FiberRefs.unsafeMake(new Map(locals))
 
-  return (request, effect) => {
+  const fork: Fibers["fork"] = (request, effect) => {
     const intent = request.endpoint?.intent ?? (writes.has(request.method) ? "write" : "read")
     const value: Ambient.Ambient = { ...Ambient.initial, tenant, actor, intent, context: request }
     const context = addService(services, Scope.Scope.key, () => request.unsafeScope())
@@ -50,4 +58,5 @@ export const makeFork: Effect.Effect<Fork> = Effect.map(Effect.runtime<never>(),
       },
     )
   }
+  return { fork, forget: Effect.updateFiberRefs(() => fiberRefs) }
 })

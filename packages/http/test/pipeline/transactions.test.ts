@@ -1,0 +1,43 @@
+import { expect, it } from "@effect/vitest"
+import { Cache } from "@varve/cache"
+import { App, HttpError, Middleware, RequestId, Route, TestClient } from "@varve/http"
+import { Database, Model, Table, Transaction } from "@varve/sql"
+import { eventually } from "@varve/test-support/eventually"
+import { freshDatabase, query } from "@varve/test-support/postgres"
+import { Effect, Fiber, Layer, Schema } from "effect"
+import { listen } from "../support/hosts.js"
+
+const unmanaged = { tenantId: false, deleted: false, createdAt: false, updatedAt: false } as const
+const Notes = Model.make(Table.make("notes", { text: Schema.String }, unmanaged))
+
+it.scopedLive("a request's transaction rolls back if its client leaves or its handler fails", () =>
+  Effect.gen(function* () {
+    const url = yield* freshDatabase
+    yield* query(url, "create table notes (id serial primary key, text text not null)")
+    const database = yield* Layer.build(Layer.provide(Database.layer({ url }), Cache.layerNone))
+    const written = yield* Effect.makeLatch()
+    const routes = [
+      Route.post("/", { body: Schema.String }, function* ({ body }) {
+        yield* Notes.insert({ text: body })
+        if (body === "leaves") yield* Effect.zipRight(written.open, Effect.never)
+        if (body === "fails") yield* HttpError.conflict("No.")
+      }),
+      Route.get("/missing", () => Notes.getOrFail({ id: 0 })),
+    ]
+    const InTransaction = Middleware.around((_, rest) => Transaction.run(rest))
+    const app = App.make(routes).pipe(App.use(InTransaction), App.use(RequestId.middleware))
+    const server = yield* Effect.provide(listen(app, { limits: { handlerTime: Infinity } }), database)
+    const client = TestClient.fromFetch(fetch, server.url)
+
+    const leaving = yield* Effect.fork(client.post("/", { json: "leaves" }))
+    yield* written.await
+    yield* Fiber.interrupt(leaving)
+    const writers = "select 1 from pg_stat_activity where datname = current_database() and backend_xid is not null"
+    yield* eventually(query(url, writers), (rows) => rows.length === 0)
+
+    expect((yield* client.post("/", { json: "fails" })).status).toBe(409)
+    expect((yield* client.post("/", { json: "stays" })).status).toBe(204)
+    expect((yield* client.get("/missing")).status).toBe(404)
+    expect(yield* query(url, "select text from notes")).toEqual([{ text: "stays" }])
+  }),
+)
