@@ -8,7 +8,8 @@ import { eventually } from "@varve/test-support/eventually"
 import { freshDatabase, query } from "@varve/test-support/postgres"
 import { startProxy } from "@varve/test-support/proxy"
 import { Cause, Context, Effect, Exit, Layer, Logger, Predicate, Scope, type Utils } from "effect"
-import { afterAll } from "vitest"
+import type { RunnerTestFile } from "vitest"
+import { getCurrentTest, getHooks } from "vitest/suite"
 
 /** One copy of an app, with its own pools and a log that the test can read. */
 export const start = Effect.fnUntraced(function* (
@@ -55,11 +56,18 @@ export const outsideOf = Effect.fnUntraced(function* (url: string) {
 /** A new database with a table `notes`. */
 export const freshNotes = Effect.flatMap(freshDatabase, outsideOf)
 
-/** A resource that is made on first use, and shared by the rest of the test file. Call it at the top level. */
+/**
+ * A resource that is made on first use, and shared by the rest of the test file. Files share a worker, and so this
+ * module: an `afterAll` here would be the first file's alone.
+ */
 export const perFile = <A>(resource: Effect.Effect<A, never, Scope.Scope>): Effect.Effect<A> => {
-  const scope = Effect.runSync(Scope.make())
-  afterAll(() => Effect.runPromise(Scope.close(scope, Exit.void)))
-  return Effect.runSync(Effect.cached(Scope.extend(resource, scope)))
+  const ofFile = Effect.cachedFunction((file: RunnerTestFile) =>
+    Effect.flatMap(Scope.make(), (scope) => {
+      getHooks(file).afterAll.push(() => Effect.runPromise(Scope.close(scope, Exit.void)))
+      return Scope.extend(resource, scope)
+    }),
+  ).pipe(Effect.runSync)
+  return Effect.suspend(() => ofFile(getCurrentTest()!.file))
 }
 
 // A file's tests run one at a time, and emptying a database is much quicker than making one.
