@@ -53,10 +53,12 @@ export type ParamNames<Path extends string> = Path extends `${string}:${infer Re
     : NameAt<Rest> | ParamNames<Rest>
   : never
 
-type Undeclared<Path extends string, O> = Exclude<
-  ParamNames<Path>,
-  O extends { readonly params: infer S } ? keyof (S extends { readonly Encoded: infer I } ? I : Input.TypeOf<S>) : never
->
+type Declared<O> = O extends { readonly params: infer S }
+  ? keyof (S extends { readonly Encoded: infer I } ? I : Input.TypeOf<S>)
+  : never
+
+// `O` is all of `Options` while TypeScript is still inferring it, or has failed to. Then the path is not to blame.
+type Undeclared<Path extends string, O> = keyof Options extends keyof O ? never : Exclude<ParamNames<Path>, Declared<O>>
 
 /** The path itself if `params` declares all its parameters, and otherwise a sentence that no path matches. */
 export type Checked<Path extends string, O> = [Undeclared<Path, O>] extends [never]

@@ -2,6 +2,7 @@ import { compile } from "@varve/test-support/compile"
 import { beforeAll, expect, it } from "vitest"
 
 const preamble = `
+import { Validate } from "@varve/core"
 import { App, Controller, Extractor, HttpResponse, Middleware, Pipe, Route, Server } from "@varve/http"
 import { Context, Effect, Layer, Schema, Stream } from "effect"
 class User extends Context.Tag("User")<User, { readonly id: number }>() {}
@@ -39,6 +40,10 @@ const cases = {
     "Declare the path parameter :tab in the route's params",
   ],
   "a path parameter with no options": [`Route.get("/:id", nothing)`, "Declare the path parameter :id"],
+  "an undeclared path parameter beside a helper": [
+    `Route.get("/:id", { query: { a: Validate.withDefault(Schema.Int, 1) } }, nothing)`,
+    "Declare the path parameter :id",
+  ],
   "an undeclared input": [
     `Route.get("/", { query: { a: Schema.Int } }, ({ query }) => Effect.succeed(query.b))`,
     "Property 'b' does not exist",
@@ -72,6 +77,9 @@ run(App.make([Route.use(me, NeedsUser)]).pipe(App.use(Pipe.make(() => User)), Ap
 run(App.make([Route.get("/:a.:b", { params: Schema.Struct({ a: Schema.Int, b: Schema.Int }) }, () => Effect.scope)]))
 run(App.make([Route.get("/", () => Effect.succeed(JSON.parse("1"))), Route.get("/s", () => HttpResponse.stream(Stream.make("")))]))
 run(App.use(App.make([me]), Middleware.provide(User, { actor: ({ id }) => id }, () => Effect.succeed({ id: 1 }))))
+run(App.make([Route.get("/:id", { params: { id: Schema.Int }, query: { a: Validate.withDefault(Schema.Int, 1) } }, ({ params, query }) => Effect.succeed(params.id + query.a))]))
+run(App.make([Route.get("/:id", { params: { id: Pipe.input(Schema.Int, Pipe.make((id) => Effect.succeed(id))) }, extract: { at: Extractor.make((request) => Effect.succeed(request.path)) } }, ({ params, at }) => Effect.succeed(at.repeat(params.id)))]))
+run(App.use(App.make([me]), Middleware.provide(User, { query: { id: Validate.withDefault(Schema.Int, 1) }, actor: ({ id }) => id }, ({ query }) => Effect.succeed({ id: query.id }))))
 const annotated: Controller.Controller<User> = Controller.make("/", [me]).pipe(Controller.use(NeedsUser))
 run(App.make([annotated]).pipe(App.use(Authenticate)))
 `
