@@ -4,7 +4,7 @@ import * as Transaction from "@varve/sql/Transaction"
 import { eventually } from "@varve/test-support/eventually"
 import { startPostgres } from "@varve/test-support/postgres"
 import { type Link, type Proxy, startProxy } from "@varve/test-support/proxy"
-import { Effect, Fiber, Stream } from "effect"
+import { Effect, Exit, Fiber, Stream } from "effect"
 import { type App, emptyNotes, errorOf, outsideOf, proxiedApp, start, withApp } from "./harness.js"
 
 /** A transaction that writes a note, and the hooks of it that have run. */
@@ -91,6 +91,33 @@ describe("a connection lost during COMMIT", () => {
       yield* app.proxy.heal
       yield* eventually(Effect.sync(() => told.length > 1))
       expect([told, ran]).toEqual([["unknown", "committed"], []])
+    }),
+  )
+})
+
+describe("an interruption during COMMIT", () => {
+  it.scoped("waits for the outcome, and runs the hooks that match it", () =>
+    Effect.gen(function* () {
+      const app = yield* proxiedApp()
+      const { ran, transaction } = hooked(app)
+      yield* atCommit(app.proxy, "toClient", (link) => link.freeze())
+      const committing = yield* Effect.fork(app.run(transaction))
+      yield* eventually(app.notes, (notes) => notes.length > 0)
+      yield* Effect.andThen(Fiber.interruptFork(committing), Effect.yieldNow())
+      yield* app.proxy.heal
+      expect(Exit.isInterrupted(yield* Fiber.await(committing))).toBe(true)
+      expect([ran, yield* app.busy]).toEqual([["onCommit"], 0])
+    }),
+  )
+})
+
+describe("a connection that goes silent while its server still takes cancels", () => {
+  it.scoped("is given up, so that a timeout ends its statement", () =>
+    Effect.gen(function* () {
+      const { sql, proxy, busy } = yield* proxiedApp({ statementTimeout: "100 millis" })
+      yield* proxy.tap((chunk, _, link) => chunk.includes("unheard") && link.freeze())
+      expect((yield* errorOf(sql`select 'unheard'`))._tag).toBe("ConnectionLost")
+      expect(yield* busy).toBe(0)
     }),
   )
 })

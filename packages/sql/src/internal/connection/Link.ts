@@ -104,11 +104,16 @@ export class Link {
     return (this.#cancelling ??= this.#cancelUntilSettled().finally(() => (this.#cancelling = undefined)))
   }
 
-  /** The server ignores a cancel that comes before the statement has started, so one may not be enough. */
+  /**
+   * The server ignores a cancel that comes before the statement has started, so one may not be enough. None may be: a
+   * pooler takes cancels for a statement that it still has queued, and so does a server whose answers are being lost.
+   */
   async #cancelUntilSettled(): Promise<void> {
-    const deadline = AbortSignal.timeout(patienceMillis)
+    const deadline = performance.now() + patienceMillis
     for (let pause = 2; this.#inFlight !== undefined; pause = Math.min(pause * 2, 100)) {
-      if (!(await requestCancel(this.#client, deadline))) return this.destroy(new Error("it did not answer a cancel"))
+      const left = deadline - performance.now()
+      const isTaken = left > 0 && (await requestCancel(this.#client, left))
+      if (!isTaken) return this.destroy(new Error("it did not answer a cancel"))
       if (this.#inFlight !== undefined) await delay(pause)
     }
   }
