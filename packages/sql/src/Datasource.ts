@@ -39,6 +39,7 @@ import { mainName, makeSource } from "./internal/datasource/make.js"
 import * as notifications from "./internal/datasource/notifications.js"
 import type { Options, Settings } from "./internal/datasource/options.js"
 import type { Source } from "./internal/datasource/Source.js"
+import { unbatched } from "./internal/execution/unbatched.js"
 
 export type { Any, Datasource, Id, Requirement } from "./internal/datasource/current.js"
 export type { Candidate, Chooser, Options, Settings, Url } from "./internal/datasource/options.js"
@@ -90,7 +91,7 @@ export const use: {
   <D extends Any>(datasource: D): <A, E, R>(self: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R | Requirement<D>>
   <A, E, R, D extends Any>(self: Effect.Effect<A, E, R>, datasource: D): Effect.Effect<A, E, R | Requirement<D>>
 } = dual(2, <A, E, R, D extends Any>(self: Effect.Effect<A, E, R>, datasource: D) =>
-  Effect.flatMap(sourceFor(datasource), (source) => Effect.locally(self, pointed, source)),
+  Effect.flatMap(sourceFor(datasource), (source) => Effect.locally(unbatched(self), pointed, source)),
 )
 
 /** A datasource's own `SqlClient`, which goes nowhere else. */

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import { type TransactionError, TransactionForbidden, TransactionRequired } from "../../TransactionError.js"
 import type { Site } from "../datasource/Site.js"
+import { unbatched } from "../execution/unbatched.js"
 import type { Restore } from "../pool/Gate.js"
 import { outside, unitOn, within } from "./ambient.js"
 import type { Handle } from "./Handle.js"
@@ -14,8 +15,8 @@ import type { Unit } from "./Unit.js"
 
 type Opening = Effect.Effect<Handle, TransactionError | DatabaseError>
 
-const without = (site: Site): Opening =>
-  Effect.succeed({ use: (effect) => outside(site, effect), commit: Effect.void, rollback: () => Effect.void })
+const without = (use: Handle["use"]): Opening =>
+  Effect.succeed({ use, commit: Effect.void, rollback: () => Effect.void })
 
 /** A part can't undo its own work, so its failure dooms the unit that it joined. */
 const join = (unit: Unit): Opening =>
@@ -41,7 +42,7 @@ const whenNone = (site: Site, options: Options, restore: Restore): Opening => {
     case "SUPPORTS":
     case "NOT_SUPPORTED":
     case "NEVER":
-      return without(site)
+      return without((effect) => outside(site, effect))
     case "MANDATORY":
       return Effect.fail(new TransactionRequired({ datasource: site.name }))
   }
@@ -61,7 +62,7 @@ const whenInside = (unit: Unit, options: Options, restore: Restore): Opening => 
     case "REQUIRES_NEW":
       return outside(site, beginOutermost(site, options, restore))
     case "NOT_SUPPORTED":
-      return without(site)
+      return without((effect) => outside(site, unbatched(effect)))
     case "NEVER":
       return unit.isOpen ? Effect.fail(new TransactionForbidden({ datasource: site.name })) : unit.closed
   }

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type { TransactionRolledBack } from "../../TransactionError.js"
 import { command } from "../connection/Connection.js"
+import { unbatched } from "../execution/unbatched.js"
 import type { Restore } from "../pool/Gate.js"
 import { within } from "./ambient.js"
 import { type Handle, objectionTo } from "./Handle.js"
@@ -68,7 +69,7 @@ export const beginSavepoint = (
   return parent.enter(restore).pipe(
     Effect.zipRight(Effect.onError(session.reshaping(set), () => Effect.sync(() => parent.leave()))),
     Effect.as<Handle>({
-      use: (effect) => within(unit, effect),
+      use: (effect) => within(unit, unbatched(effect)),
       commit: unit.end(release(unit, parent, name), unit.closed),
       rollback: () => unit.end(abandonChild(parent, parent), Effect.void),
     }),
