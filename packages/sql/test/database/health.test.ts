@@ -46,13 +46,20 @@ describe("a replica", () => {
     }),
   )
 
-  it.scoped("that stops answering is left out", () =>
+  it.scoped("that stops answering is left out, and the reads that wait for it move to a writer", () =>
     Effect.gen(function* () {
       const proxy = yield* startProxy((yield* cluster).replica.url)
-      const { servedBy, inService } = yield* startNode({ ...strict, reads: [named("replica", proxy)] })
+      const { servedBy, inService } = yield* startNode({
+        reads: [named("replica", proxy)],
+        pool: { max: 1, acquireTimeout: "6 seconds" },
+        replicas: { maxLag: "2 seconds" },
+      })
       yield* proxy.freeze
+      // One has been sent, and the others wait for its connection.
+      const waiting = yield* Effect.fork(Effect.replicateEffect(get(servedBy), 3, { concurrency: 3 }))
       yield* eventually(inService, isLeftOut)
       expect(yield* get(servedBy)).toBe("writer")
+      expect(yield* Fiber.join(waiting)).toEqual(["writer", "writer", "writer"])
       yield* proxy.heal
     }),
   )

@@ -39,9 +39,11 @@ describe("a read", () => {
 
   it.scoped("goes to a writer if it fills the cache", () =>
     Effect.gen(function* () {
-      const { run } = yield* startNode({}, Cache.layerMemory)
-      const reads = Effect.all([Servers.select(), Servers.select({ cache: false })])
-      expect((yield* get(run(reads))).flat()).toMatchObject([{ name: "writer" }, { name: "replica" }])
+      const { run, note } = yield* startNode({}, Cache.layerMemory)
+      yield* Effect.andThen(pauseReplay, note("filled"))
+      const where = { text: "filled" }
+      const reads = Effect.all([Notes.select({ where }), Notes.select({ where, cache: false })])
+      expect(yield* get(run(reads))).toMatchObject([[where], []])
     }),
   )
 
@@ -83,9 +85,21 @@ describe("a read", () => {
 
   it.scoped("moves to a writer when the replica has yet to replay its table", () =>
     Effect.gen(function* () {
-      const { sql } = yield* startNode()
+      const { sql, busy } = yield* startNode()
       yield* Effect.andThen(pauseReplay, sql`create table fresh as select 1 as n`)
       expect(yield* get(sql`select n from fresh`)).toEqual([{ n: 1 }])
+      expect([...(yield* get(Stream.runCollect(sql`select n from fresh`.stream)))]).toEqual([{ n: 1 }])
+      expect(yield* busy).toBe(0)
+    }),
+  )
+
+  it.scoped("moves to a writer when its table is unlogged, and so not replicated", () =>
+    Effect.gen(function* () {
+      const { replica } = yield* cluster
+      const { sql } = yield* startNode()
+      yield* sql`create unlogged table scratch as select 1 as n`
+      yield* eventually(query(replica.url, "select from pg_class where relname = 'scratch'"), (rows) => rows.length > 0)
+      expect(yield* get(sql`select n from scratch`)).toEqual([{ n: 1 }])
     }),
   )
 })

@@ -7,29 +7,51 @@ import * as Stream from "effect/Stream"
 import type { DatabaseError } from "../../DatabaseError.js"
 import { command } from "../connection/Connection.js"
 import type { Site } from "../datasource/Site.js"
+import type { Endpoint } from "../pool/Endpoint.js"
+import type { Restore } from "../pool/Gate.js"
 import { unitOn } from "../transaction/ambient.js"
 import { Session } from "../transaction/Session.js"
 import { Unit } from "../transaction/Unit.js"
 import type { Result, Statement } from "./Executor.js"
 
-/** Each batch takes a turn of its own, so other statements of the transaction can run between them. */
-const batches = (unit: Unit, statement: Statement, batchSize: number): Stream.Stream<Result, DatabaseError> => {
+/** Starts a statement as a cursor in a unit, and gives the cursor's name. */
+const openCursor = (unit: Unit, statement: Statement): Effect.Effect<string, DatabaseError> => {
   const { session, connection } = unit
   const name = session.freshName()
-  const open = unit.inTurn(() => session.watch(statement, connection.openCursor(name, statement)))
-  const close = unit.inTurn(() => (connection.link.status === "T" ? connection.closeCursor(name) : Effect.void))
-  const fetch = unit.execute({ ...command(`FETCH ${batchSize} FROM ${name}`), origin: statement.origin })
-  const pages = Stream.paginateEffect(undefined, () =>
-    Effect.map(
-      fetch,
-      (batch) => [batch, batch.rows.length < batchSize ? Option.none() : Option.some(undefined)] as const,
-    ),
-  )
-  return Stream.execute(open).pipe(
-    Stream.concat(Stream.filter(pages, ({ rows }) => rows.length > 0)),
-    Stream.ensuring(Effect.ignore(close)),
+  return Effect.as(
+    unit.inTurn(() => session.watch(statement, connection.openCursor(name, statement))),
+    name,
   )
 }
+
+/** Each batch takes a turn of its own, so other statements of the transaction can run between them. */
+const batches = (
+  unit: Unit,
+  name: string,
+  statement: Statement,
+  size: number,
+): Stream.Stream<Result, DatabaseError> => {
+  const { connection } = unit
+  const close = unit.inTurn(() => (connection.link.status === "T" ? connection.closeCursor(name) : Effect.void))
+  const fetch = unit.execute({ ...command(`FETCH ${size} FROM ${name}`), origin: statement.origin })
+  const pages = Stream.paginateEffect(undefined, () =>
+    Effect.map(fetch, (batch) => [batch, batch.rows.length < size ? Option.none() : Option.some(undefined)] as const),
+  )
+  return Stream.ensuring(
+    Stream.filter(pages, ({ rows }) => rows.length > 0),
+    Effect.ignore(close),
+  )
+}
+
+/** Opens a cursor in a new transaction. Call it uninterruptibly. If it fails, it holds nothing, so another server may try. */
+const openAlone = Effect.fnUntraced(function* (site: Site, endpoint: Endpoint, statement: Statement, restore: Restore) {
+  const session = yield* Session.begin(site.name, endpoint, "BEGIN", restore)
+  const unit = new Unit(site, session, "DEFAULT")
+  const name = yield* Effect.onError(restore(openCursor(unit, statement)), () =>
+    Effect.map(session.undo("ROLLBACK"), () => session.release()),
+  )
+  return { session, unit, name }
+})
 
 /** A cursor needs a transaction. This one is the stream's alone: the consumer's statements don't join it. */
 const inOwnTransaction: (
@@ -45,10 +67,9 @@ const inOwnTransaction: (
 ) =>
   Effect.uninterruptibleMask((restore) =>
     Effect.gen(function* () {
-      const session = yield* site.router.route(ambient, statement.access, (endpoint) =>
-        Session.begin(site.name, endpoint, "BEGIN", restore),
+      const { session, unit, name } = yield* site.router.route(ambient, statement.access, (endpoint) =>
+        openAlone(site, endpoint, statement, restore),
       )
-      const unit = new Unit(site, session, "DEFAULT")
       const noteWrite = statement.access === "write" ? site.router.wrote(ambient, session.endpoint) : Effect.void
       const end = <E>(finish: Effect.Effect<unknown, E>) =>
         unit
@@ -67,7 +88,7 @@ const inOwnTransaction: (
       yield* Effect.addFinalizer((exit) =>
         Exit.isSuccess(exit) ? Effect.ignoreLogged(commit) : end(session.undo("ROLLBACK")),
       )
-      return Stream.concat(batches(unit, statement, batchSize), Stream.execute(commit))
+      return Stream.concat(batches(unit, name, statement, batchSize), Stream.execute(commit))
     }),
   )
 
@@ -78,6 +99,6 @@ export const stream = (site: Site, statement: Statement, batchSize: number): Str
       const unit = unitOn(ambient, site)
       if (unit === undefined) return inOwnTransaction(site, ambient, statement, batchSize)
       if (statement.access === "write") unit.session.addAuthor(ambient)
-      return Effect.succeed(batches(unit, statement, batchSize))
+      return Effect.map(openCursor(unit, statement), (name) => batches(unit, name, statement, batchSize))
     }),
   )

@@ -14,6 +14,8 @@ export interface Endpoint extends Candidate {
   readonly idle: number
   /** Where the app's statements and transactions get their connections. */
   readonly pool: Lender
+  /** Breaks the pool's connections, in use or not. */
+  readonly sever: (reason: Error) => void
   /** For health checks, the catalog and the fate of a commit. It works when the pool is full. */
   readonly aside: Executor["execute"]
   /** For the cache's fence alone, so that nothing delays a heartbeat. */
@@ -52,6 +54,7 @@ export const makeEndpoint: (
       return pool.usage.idle
     },
     pool,
+    sever: (reason) => pool.sever(reason),
     aside,
     control,
     dedicated: {

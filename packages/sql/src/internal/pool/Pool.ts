@@ -74,6 +74,11 @@ export class Pool implements Lender {
     this.#gate.leave()
   }
 
+  /** Breaks every connection, so that the work on them fails now rather than wait for a server that is gone. */
+  sever(reason: Error): void {
+    for (const { link } of [...this.#idle.map(({ connection }) => connection), ...this.#lent]) link.destroy(reason)
+  }
+
   #take(restore: Restore): Effect.Effect<Connection, DatabaseError> {
     const lend = (connection: Connection) => (this.#lent.add(connection), connection)
     for (let idle = this.#idle.pop(); idle !== undefined; idle = this.#idle.pop()) {

@@ -23,6 +23,29 @@ const replayedQuery = command(`
 
 const positionOf = ({ rows }: Result): bigint => BigInt(rows[0]?.[0] ?? 0)
 
+/** How long a replica may go unheard before its reads are given up. A shorter stall must not move them all to a writer. */
+const silenceMillis = 5000
+
+/** A server that refuses a login or a statement, with a SQLSTATE, may still be answering the reads that it has. */
+const isSilence = (error: DatabaseError) =>
+  error._tag === "ConnectionLost" || (error._tag === "ConnectionFailed" && !/^\d/.test(error.code ?? ""))
+
+/** Asks a replica how far it has replayed, and breaks its connections once it has long failed to answer. */
+const askingOf = (replica: Endpoint): Effect.Effect<Result, DatabaseError> => {
+  let unheardSince: number | undefined
+  return Effect.suspend(() => {
+    const since = unheardSince ?? performance.now()
+    unheardSince = undefined
+    return Effect.tapError(replica.aside(replayedQuery), (error) =>
+      Effect.sync(() => {
+        if (!isSilence(error)) return
+        unheardSince = since
+        if (performance.now() - since >= silenceMillis) replica.sever(new Error("its replica stopped answering"))
+      }),
+    )
+  })
+}
+
 /**
  * Watches the replicas. One is in service if it has replayed all that the writer had `maxLag` ago. Comparing positions
  * needs no common clock, and is right for an idle writer and for a replica that has been cut off from it.
@@ -73,7 +96,7 @@ export const watchReplicas: (
   )
 
   const check = (replica: Endpoint) =>
-    Effect.matchEffect(replica.aside(replayedQuery), {
+    Effect.matchEffect(askingOf(replica), {
       onFailure: (error) => reportDown(replica, error.message),
       onSuccess: (result) => {
         if (result.rows[0]?.[1] === "t") standbys.add(replica)
@@ -86,7 +109,8 @@ export const watchReplicas: (
   const keepUp = (look: Effect.Effect<void>) =>
     Effect.forkScoped(Effect.interruptible(Effect.forever(Effect.zipRight(pause(checkInterval), look))))
   yield* sampleWriter
-  yield* Effect.forEach(replicas, check, { concurrency: "unbounded" })
-  yield* Effect.forEach([sampleWriter, ...replicas.map(check)], keepUp)
+  const checks = replicas.map(check)
+  yield* Effect.all(checks, { concurrency: "unbounded" })
+  yield* Effect.forEach([sampleWriter, ...checks], keepUp)
   return { inService: () => replicas.filter(isFit), reportDown }
 })

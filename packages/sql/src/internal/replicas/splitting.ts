@@ -17,9 +17,14 @@ export interface Replicas {
 
 const isDown = (error: DatabaseError) => error._tag === "ConnectionFailed" || error._tag === "ConnectionLost"
 
-/** The read got in the way of replay, called something that writes after all, or needs a migration not yet replayed. */
+/**
+ * The read got in the way of replay, called something that writes after all, needs what no standby has (such as an
+ * unlogged table), or needs a migration not yet replayed.
+ */
 const needsWriter = (error: DatabaseError) =>
-  error._tag === "SerializationFailure" || (error._tag === "StatementFailed" && /^(25006|3F000|42)/.test(error.code))
+  error._tag === "SerializationFailure" ||
+  error._tag === "Deadlock" ||
+  (error._tag === "StatementFailed" && /^(25006|0A000|55000|3F000|42)/.test(error.code))
 
 /** Routes among several writers, and sends to replicas the reads that may go there. */
 export const splitting = (
@@ -41,7 +46,8 @@ export const splitting = (
     // A replica can't have changed anything, so it is safe to start again on a writer.
     return Effect.catchAll(attempt(replica), (error) => {
       if (isDown(error)) return Effect.zipRight(health.reportDown(replica, error.message), onWriter(trail, attempt))
-      return needsWriter(error) ? onWriter(trail, attempt) : Effect.fail(error)
+      const waitedInVain = error._tag === "PoolExhausted" && !health.inService().includes(replica)
+      return waitedInVain || needsWriter(error) ? onWriter(trail, attempt) : Effect.fail(error)
     })
   }
 
