@@ -53,6 +53,23 @@ describe("prepared statements", () => {
     }),
   )
 
+  it.effect(
+    "use up no subtransaction id when they are reused in a transaction",
+    withApp(function* (app) {
+      const subtransactions = app.column(`
+        select subxact_count from pg_stat_get_backend_idset() id, pg_stat_get_backend_subxact(id)
+        where pg_stat_get_backend_dbid(id) = (select oid from pg_database where datname = current_database())
+          and subxact_count > 0`)
+      const writes = Effect.forEach(["a", "b", "c"], app.note)
+      expect(yield* Transaction.run(Effect.andThen(writes, subtransactions))).toEqual([])
+      expect(new Set(yield* app.column("select xmin from notes")).size).toBe(1)
+      // A savepoint of the app's own does use one.
+      expect(yield* Transaction.run(Effect.andThen(app.sql.withTransaction(app.note("d")), subtransactions))).toEqual([
+        1,
+      ])
+    }, single),
+  )
+
   const changes = [
     ["a column is added", "alter table things add extra int default 7", "1", { n: 1, extra: 7 }],
     ["a column's type changes", "alter table things alter n type text", "1", { n: "1" }],
