@@ -156,6 +156,16 @@ describe.skipIf(!hasRedis)("under faults", () => {
     }),
   )
 
+  it.scopedLive("a process that stalls past the timeout doesn't take Redis for down", () =>
+    Effect.gen(function* () {
+      const a = yield* (yield* cluster()).node({ timeout: "1 second" })
+      const writing = yield* Effect.zipLeft(Effect.fork(a.run(Words.set("a", "kept"))), Effect.yieldNow())
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1200)
+      yield* writing
+      expect([yield* a.run(Words.get("a")), a.log]).toEqual([some("kept"), []])
+    }),
+  )
+
   it.scopedLive("a full Redis still takes invalidations, and no more values", () =>
     Effect.gen(function* () {
       const { node, redis } = yield* cluster((yield* startRedis()).url)

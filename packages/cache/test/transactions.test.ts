@@ -1,5 +1,6 @@
 import { expect, it } from "@effect/vitest"
 import { Cache } from "@varve/cache"
+import { Ambient } from "@varve/core"
 import { Effect, Option } from "effect"
 import { begin, words } from "./harness.js"
 
@@ -51,4 +52,17 @@ test("a fiber that outlives its transaction stores nothing", () =>
     const tx = begin()
     yield* Effect.all([Words.set("ant", "old"), tx.end("committed"), tx.use(Words.set("ant", "late"))])
     expect(yield* read("ant")).toEqual([null])
+  }))
+
+test("a cache that is tied to a datasource waits for that one's transaction, and not for the latest", () =>
+  Effect.gen(function* () {
+    const [reports, main] = [begin("reports"), begin()]
+    const changes = Effect.all([
+      words({ datasource: { name: "reports" } }).set("ant", "tied"),
+      Words.set("bee", "latest"),
+    ])
+    yield* Effect.zipRight(Ambient.locally(changes, { units: [reports.unit, main.unit] }), main.end("committed"))
+    expect(yield* read("ant", "bee")).toEqual([null, "latest"])
+    yield* reports.end("committed")
+    expect(yield* read("ant")).toEqual(["tied"])
   }))

@@ -11,6 +11,22 @@ export const at = (time: number, callback: () => void): (() => void) => {
   return () => clearTimeout(timer)
 }
 
+/** A timer that is later than this has been held up by the event loop. */
+const stallMillis = 50
+
+/**
+ * Calls back when an answer is overdue. If it was this process that stalled, the answer may be waiting unread, and
+ * giving up would cost every node its cache, so it waits once more. Gives a canceller.
+ */
+export const whenOverdue = (millis: number, callback: () => void): (() => void) => {
+  const due = performance.now() + millis
+  let cancel = at(due, () => {
+    if (performance.now() - due < stallMillis) callback()
+    else cancel = at(performance.now() + millis, callback)
+  })
+  return () => cancel()
+}
+
 /** Waits until `performance.now()` has reached a time. */
 export const pauseUntil = (time: number): Effect.Effect<void> =>
   Effect.async((resume) =>
@@ -28,7 +44,7 @@ export const within = <A>(
 ): Effect.Effect<A, CacheUnreachable> =>
   Effect.flatMap(Effect.forkDaemon(Effect.interruptible(effect)), (fiber) =>
     Effect.async<A, CacheUnreachable>((resume) => {
-      const cancel = at(performance.now() + millis, () =>
+      const cancel = whenOverdue(millis, () =>
         resume(Effect.fail(new CacheUnreachable({ reason: `there was no answer within ${millis} ms` }))),
       )
       fiber.addObserver((exit) => (cancel(), resume(exit)))

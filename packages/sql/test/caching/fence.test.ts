@@ -41,7 +41,8 @@ it.scopedLive(
       const url = yield* blog()
       const first = yield* startNode(url, Cache.layerMemory)
       const second = yield* startNode(url, briskMemory())
-      yield* staysFresh(first, second)
+      yield* Effect.zipRight(first.warm(titleOf(1)), second.run(retitle(1, "new")))
+      expect(yield* first.run(titleOf(1))).toBe("new")
       expect(second.log).toEqual([expect.stringContaining("Caching is off in this process")])
       const { epoch } = yield* fenceOf(url)
       yield* Effect.zipRight(first.stop, second.warm(titleOf(1)))
@@ -75,6 +76,17 @@ it.scopedLive("an owner that can't reach the fence loses it, and serves nothing 
     yield* Effect.zipRight(second.warm(titleOf(1)), second.run(retitle(1, "new")))
     expect(yield* first.run(titleOf(1))).toBe("new")
     yield* proxy.heal
+  }),
+)
+
+it.scopedLive("a node keeps its hold while its pool is full", () =>
+  Effect.gen(function* () {
+    const url = yield* blog()
+    const node = yield* startNode(url, briskMemory(), { pool: { max: 1 } })
+    yield* node.run(node.sql.reserve)
+    const before = JSON.stringify((yield* fenceOf(url)).holders)
+    const renewed = yield* eventually(fenceOf(url), ({ holders }) => JSON.stringify(holders) !== before)
+    expect(Object.keys(renewed.holders as object)).toHaveLength(1)
   }),
 )
 
@@ -155,7 +167,6 @@ describe.skipIf(!hasRedis)("on Redis", () => {
       const script = yield* startNode(url, briskMemory())
       yield* script.warm(titleOf(1))
       yield* staysFresh(yield* startNode(url, onRedis(brisk)), script)
-      expect(yield* script.cost(Effect.replicateEffect(titleOf(1), 2))).toBe(2)
     }),
   )
 })

@@ -49,19 +49,17 @@ describe.skipIf(!hasRedis)("on Redis", () => {
       }),
   )
 
-  it.scopedLive(
-    "a writer raises the fence before it commits, and its later writes neither raise it again nor wait",
-    () =>
-      Effect.gen(function* () {
-        const url = yield* blog()
-        const writer = yield* startProxiedNode(url, { consistency: "bounded" })
-        yield* writer.proxy.cut
-        const { finish } = yield* writer.stall(retitle(1, "one"))
-        const raised = yield* fenceOf(url)
-        expect(raised.suspended_until).toBeInstanceOf(Date)
-        yield* Effect.zipRight(finish, writer.run(retitle(1, "two")))
-        expect([(yield* fenceOf(url)).epoch, yield* writer.run(titleOf(1))]).toEqual([raised.epoch, "two"])
-      }),
+  it.scopedLive("a writer raises the fence before it commits, and its later writes don't raise it again", () =>
+    Effect.gen(function* () {
+      const url = yield* blog()
+      const writer = yield* startProxiedNode(url, { consistency: "bounded" })
+      yield* writer.proxy.cut
+      const { finish } = yield* writer.stall(retitle(1, "one"))
+      const raised = yield* fenceOf(url)
+      expect(raised.suspended_until).toBeInstanceOf(Date)
+      yield* Effect.zipRight(finish, writer.run(retitle(1, "two")))
+      expect([(yield* fenceOf(url)).epoch, yield* writer.run(titleOf(1))]).toEqual([raised.epoch, "two"])
+    }),
   )
 
   it.scopedLive("nodes start while Redis is down, and cache again after it has restarted", () =>

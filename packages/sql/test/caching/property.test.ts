@@ -15,7 +15,9 @@ const Starred = Model.make(Table.make("starred", { title: Schema.String }, { vie
 
 const schema = `create table comments (${managed}, post_id int not null references posts on delete cascade);
   create view starred as select * from posts where stars > 0;
-  update posts set tenant_id = 'a'; insert into posts (title, tenant_id) values ('third', 'b'), ('fourth', 'b')`
+  update posts set tenant_id = 'a'; insert into posts (title, tenant_id) values ('third', 'b'), ('fourth', 'b');
+  insert into posts (title, tenant_id) select 'doomed', 'a' from generate_series(5, 8);
+  insert into comments (post_id, tenant_id) select id, tenant_id from posts`
 
 type Call = Effect.Effect<unknown, unknown, Database.Database>
 type Params = { readonly cache?: ModelCache.Bypass }
@@ -41,7 +43,7 @@ const writes: Record<string, (n: number) => Call> = {
   reset: () => Posts.update({ stars: { _gt_: 0 } }, { stars: 0 }),
   hide: (id) => Posts.delete({ id }),
   restore: (id) => Posts.restore({ id }),
-  remove: (id) => Posts.delete({ id: id + 3 }, { hard: true }),
+  remove: (id) => Posts.delete({ id: id + 4 }, { hard: true }),
   comment: (postId) => Comments.insert({ postId: postId + 1 }),
 }
 

@@ -124,7 +124,7 @@ it.scoped("a tenant's write clears that tenant's queries and those across tenant
   }),
 )
 
-it.scoped("TestClock runs a model's TTL, after which a write from outside is seen", () =>
+it.scoped("a private database has no fence, and TestClock runs its TTL, after which a write from outside is seen", () =>
   Effect.gen(function* () {
     const sql = yield* SqlClient.SqlClient
     yield* sql.unsafe(
@@ -136,6 +136,7 @@ it.scoped("TestClock runs a model's TTL, after which a write from outside is see
       values: [],
       access: "fresh",
     })
+    expect(yield* sql`select from pg_tables where schemaname = '_varve'`).toEqual([])
     yield* TestClock.adjust("8 minutes")
     expect(yield* titleOf(1)).toBe("old")
     yield* TestClock.adjust("2 minutes")

@@ -1,11 +1,13 @@
 import { describe, expect, it } from "@effect/vitest"
-import { CacheMetrics } from "@varve/cache"
-import { Model, Table } from "@varve/sql"
+import { CacheMetrics, NamedCache } from "@varve/cache"
+import { Model, Table, Transaction } from "@varve/sql"
+import { eventually } from "@varve/test-support/eventually"
 import { query } from "@varve/test-support/postgres"
 import { hasRedis } from "@varve/test-support/redis"
 import { Array, Effect, Metric, Schema } from "effect"
+import { randomUUID } from "node:crypto"
 import { comments, everyRead } from "./everyRead.js"
-import { blog, onRedis, Post, Posts, retitle, startNode, titleOf, titles } from "./harness.js"
+import { blog, onRedis, Post, Posts, retitle, startNode, startProxiedNode, titleOf, titles } from "./harness.js"
 
 describe.skipIf(!hasRedis)("on Redis", () => {
   it.scoped("what one node has read costs another no statement", () =>
@@ -53,6 +55,34 @@ describe.skipIf(!hasRedis)("on Redis", () => {
       expect(yield* b.run(titleOf(1))).toBe("other")
       yield* b.run(retitle(1, "changed"))
       expect(yield* a.cost(titleOf(1))).toBe(0)
+    }),
+  )
+
+  it.scoped("apps on two databases don't read each other's named caches, even in one namespace", () =>
+    Effect.gen(function* () {
+      const options = { namespace: randomUUID() }
+      const [a, b] = [
+        yield* startNode(yield* blog(), onRedis(options)),
+        yield* startNode(yield* blog(), onRedis(options)),
+      ]
+      const Words = NamedCache.make("words", { key: Schema.Int, value: Schema.String })
+      yield* a.run(Words.getOrLoad(1, Effect.succeed("a's")))
+      expect(yield* b.run(Words.getOrLoad(1, Effect.succeed("b's")))).toBe("b's")
+    }),
+  )
+
+  it.scoped("a writer gives its connection back before it waits for other nodes", () =>
+    Effect.gen(function* () {
+      const url = yield* blog()
+      const [writer, slow] = [yield* startNode(url, onRedis(), { pool: { max: 1 } }), yield* startProxiedNode(url)]
+      const writes = { alone: retitle(1, "alone"), within: Transaction.run(retitle(1, "within")) }
+      for (const [title, write] of Object.entries(writes)) {
+        yield* slow.proxy.freeze
+        const writing = yield* Effect.fork(writer.run(write))
+        yield* eventually(writer.run(Posts.getOrFail({ id: 1 }, { cache: false })), (row) => row.title === title)
+        expect(writing.unsafePoll()).toBeNull()
+        yield* Effect.zipRight(slow.proxy.heal, writing)
+      }
     }),
   )
 

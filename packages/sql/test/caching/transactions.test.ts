@@ -49,6 +49,20 @@ it.scoped("onCommit hooks run after the invalidation, and a writer needs no seco
   }),
 )
 
+it.scoped("a commit waits for no other connection, which a full pooler would not have", () =>
+  Effect.gen(function* () {
+    const url = yield* blog()
+    const proxy = yield* startProxy(url)
+    const node = yield* startNode(proxy.url)
+    const sent: Array<string> = []
+    yield* proxy.tap((chunk, direction) => {
+      if (direction === "toServer") sent.push(...(String(chunk).match(/COMMIT|with recursive/) ?? []))
+    })
+    yield* node.run(Transaction.run(retitle(1, "new")))
+    expect(sent).toEqual(["COMMIT", "with recursive"])
+  }),
+)
+
 it.scoped("a transaction of more statements than are worth listing still invalidates them all", () =>
   Effect.gen(function* () {
     const node = yield* startNode(yield* blog())

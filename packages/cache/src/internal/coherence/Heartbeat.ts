@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { CacheUnreachable } from "../../CacheError.js"
-import { at, pauseUntil } from "../realTime.js"
+import { pauseUntil, whenOverdue } from "../realTime.js"
 import type { Channel } from "./Channel.js"
 import type { Node } from "./Node.js"
 import type { Standing } from "./Tenure.js"
@@ -87,7 +87,7 @@ export class Heartbeat {
   #hear(channel: Channel, echo: Echo): Effect.Effect<void> {
     const hearing = Effect.async<void>((resume) => {
       if (echo.outcome !== undefined) return resume(Effect.void)
-      const cancel = at(performance.now() + this.#node.lease, () => resume(Effect.void))
+      const cancel = whenOverdue(this.#node.lease, () => resume(Effect.void))
       echo.onOutcome = () => (cancel(), resume(Effect.void))
       return Effect.sync(cancel)
     })

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import type { Redis } from "ioredis"
 import { randomBytes } from "node:crypto"
 import { CacheUnreachable } from "../../CacheError.js"
+import { whenOverdue } from "../realTime.js"
 import { reconnect } from "./connect.js"
 import { scripts } from "./scripts.js"
 
@@ -12,11 +13,13 @@ export class Commands {
   /** The `run_id` of the server, while it is connected. It changes when Redis restarts or fails over. */
   run: string | undefined
   readonly #client: Redis
+  readonly #timeout: number
   readonly #onFailure: (cause: unknown) => void
   readonly #seed = randomBytes(9).toString("base64url")
   #nonces = 0
 
-  constructor(client: Redis, onFailure: (cause: unknown) => void) {
+  constructor(client: Redis, timeout: number, onFailure: (cause: unknown) => void) {
+    this.#timeout = timeout
     this.#client = client
     this.#onFailure = onFailure
     for (const [name, lua] of Object.entries(scripts)) client.defineCommand(name, { lua, numberOfKeys: 0 })
@@ -46,9 +49,15 @@ export class Commands {
       if (run === undefined) return resume(Effect.fail(new CacheUnreachable({ reason: "Redis is not connected" })))
       const args = JSON.stringify({ ...argsFor(run), run, nonce: `${this.#seed}${(this.#nonces++).toString(36)}.` })
       const client = this.#client as unknown as Record<Script, (args: ReadonlyArray<string>) => Promise<A>>
+      const cancel = whenOverdue(this.#timeout, () => {
+        // So that only the first caller waits for a Redis that has stopped answering.
+        this.run = undefined
+        reconnect(this.#client)
+        resume(Effect.fail(this.#failed(new Error(`no answer within ${this.#timeout} ms`))))
+      })
       client[script]([prefix, args, ...texts]).then(
-        (reply) => resume(Effect.succeed(reply)),
-        (error: Error) => resume(Effect.fail(this.#failed(error))),
+        (reply) => (cancel(), resume(Effect.succeed(reply))),
+        (error: Error) => (cancel(), resume(Effect.fail(this.#failed(error)))),
       )
     })
   }
@@ -59,11 +68,6 @@ export class Commands {
   }
 
   #failed(error: Error): CacheUnreachable {
-    // So that only the first caller waits for a Redis that has stopped answering.
-    if (error.message === "Command timed out") {
-      this.run = undefined
-      reconnect(this.#client)
-    }
     this.#onFailure(error)
     // Not kept as the cause: ioredis attaches the command, with the values in it.
     return new CacheUnreachable({ reason: `Redis failed (${error.message})` })

@@ -33,8 +33,8 @@ const check = Effect.fnUntraced(function* (options: RedisOptions) {
   }
   if (!/^[\w.-]+$/.test(namespace)) return yield* refuse("a namespace has only letters, digits, dots, _ and -")
   const timeout = Option.map(Duration.decodeUnknown(options.timeout ?? "500 millis"), Duration.toMillis)
-  if (Option.isNone(timeout) || !(timeout.value > 0 && timeout.value < 2 ** 31)) {
-    return yield* refuse("timeout must be a finite duration above zero")
+  if (Option.isNone(timeout) || !(timeout.value > 0 && timeout.value <= 3_600_000)) {
+    return yield* refuse("timeout must be above zero, and at most an hour")
   }
   return { namespace, target: { url, timeout: timeout.value, tls } satisfies Target }
 })
@@ -65,7 +65,7 @@ export const makeRedis: (options: RedisOptions) => Effect.Effect<Service, Invali
     const log = yield* makeOutageLog
     const [sender, receiver] = [yield* makeClient(target), yield* makeClient(target)]
     yield* Effect.addFinalizer(() => log.close)
-    const commands = new Commands(sender, log.failed)
+    const commands = new Commands(sender, target.timeout, log.failed)
     const subscriber = new Subscriber(receiver, log.failed)
     let identified = Promise.resolve()
     sender.on("ready", () => (identified = commands.identify()))

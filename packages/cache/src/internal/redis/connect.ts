@@ -24,8 +24,9 @@ export const makeClient = ({ url, timeout, tls }: Target): Effect.Effect<Redis, 
           autoResubscribe: false,
           maxRetriesPerRequest: 0,
           enableAutoPipelining: true,
-          commandTimeout: timeout,
-          connectTimeout: Math.max(timeout, 2000),
+          // For connecting and subscribing. Scripts have a timeout of their own, which allows for a stalled process.
+          commandTimeout: 4 * timeout,
+          connectTimeout: 4 * timeout,
           disconnectTimeout: 0,
           retryStrategy: (attempts) => Math.min(50 * attempts, 500),
           // After a failover, the name leads to the new primary.

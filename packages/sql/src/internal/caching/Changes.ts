@@ -47,22 +47,21 @@ export class Changes implements Participant {
     for (const sweep of released.#sweeps) this.add(sweep)
   }
 
+  /** It never asks PostgreSQL: behind a pooler, the transactions that are committing may hold every connection. */
   get prepare(): Effect.Effect<void> {
-    const { realm } = this.#books
-    const working = realm.isTrusted() ? this.#change("whole tables") : Effect.succeed(this.#sweep())
-    return Effect.flatMap(working, ({ tags }) => (tags.length > 0 ? realm.prepare(tags) : Effect.void))
+    return Effect.flatMap(this.#change("whole tables", false), ({ tags }) =>
+      tags.length > 0 ? this.#books.realm.prepare(tags) : Effect.void,
+    )
   }
 
+  /** After an unknown outcome PostgreSQL may not be answering, so the caller isn't kept waiting for it. */
   settle(outcome: Outcome, repeatAfter?: number): Effect.Effect<void> {
-    const { realm } = this.#books
-    return Effect.flatMap(this.#change("rows"), (change) =>
-      change.tags.length === 0
-        ? Effect.void
-        : Effect.catchAll(
-            realm.write({ ...change, repeatAfter: change.repeatAfter ?? repeatAfter }, { once: outcome === "unknown" }),
-            Effect.logError,
-          ),
-    )
+    const once = outcome === "unknown"
+    return Effect.flatMap(this.#change("rows", !once), (change) => {
+      if (change.tags.length === 0) return Effect.void
+      const writing = this.#books.realm.write({ ...change, repeatAfter: change.repeatAfter ?? repeatAfter }, { once })
+      return Effect.catchAll(writing, Effect.logError)
+    })
   }
 
   #sweep(): Change {
@@ -71,7 +70,8 @@ export class Changes implements Participant {
     return { keys: [], tags, repeatAfter: longest([repeatUnnamedAfter, ...this.#touches.map(repeatAfter)]) }
   }
 
-  #change(grain: "rows" | "whole tables"): Effect.Effect<Change> {
+  /** What to invalidate. That is everything if a table isn't known, and can't be looked up. */
+  #change(grain: "rows" | "whole tables", mayAsk: boolean): Effect.Effect<Change> {
     const { realm, catalog, repeatAfter, repeatUnnamedAfter } = this.#books
     // A write that goes by the fence ends every entry anyway, so the catalog needn't be asked.
     if (this.#sweeps.size > 0 || !realm.isEnabled || realm.isSuspending()) return Effect.succeed(this.#sweep())
@@ -79,22 +79,20 @@ export class Changes implements Participant {
     const names = [...new Set(touches.map(({ name }) => name))]
     const rows = touches.reduce((sum, { written }) => sum + (written?.rows.length ?? 0), 0)
     const isFine = grain === "rows" && rows <= mostRows
-    return Effect.map(
-      Effect.forEach(names, (name) => catalog.get(name)),
-      (known) => {
-        if (known.includes(undefined)) return this.#sweep()
-        const [keys, tags, delays] = [new Set<string>(), new Set<string>(), touches.map(repeatAfter)]
-        for (const touch of touches) {
-          const facts = known[names.indexOf(touch.name)]!
-          const coarse = { ...touch, written: undefined, tenant: grain === "rows" ? touch.tenant : undefined }
-          const invalidation = invalidationOf(isFine ? touch : coarse, facts)
-          for (const key of invalidation.keys) keys.add(key)
-          for (const tag of invalidation.tags) tags.add(tag)
-          if (!touch.model || invalidation.tags.some((tag) => !tag.includes(facts.id))) delays.push(repeatUnnamedAfter)
-        }
-        return { keys: [...keys], tags: [...tags], repeatAfter: longest(delays) }
-      },
-    )
+    const remembered = (name: string) => Effect.sync(() => (realm.isTrusted() ? catalog.unsafeGet(name) : undefined))
+    return Effect.map(Effect.forEach(names, mayAsk ? (name) => catalog.get(name) : remembered), (known) => {
+      if (known.includes(undefined)) return this.#sweep()
+      const [keys, tags, delays] = [new Set<string>(), new Set<string>(), touches.map(repeatAfter)]
+      for (const touch of touches) {
+        const facts = known[names.indexOf(touch.name)]!
+        const coarse = { ...touch, written: undefined, tenant: grain === "rows" ? touch.tenant : undefined }
+        const invalidation = invalidationOf(isFine ? touch : coarse, facts)
+        for (const key of invalidation.keys) keys.add(key)
+        for (const tag of invalidation.tags) tags.add(tag)
+        if (!touch.model || invalidation.tags.some((tag) => !tag.includes(facts.id))) delays.push(repeatUnnamedAfter)
+      }
+      return { keys: [...keys], tags: [...tags], repeatAfter: longest(delays) }
+    })
   }
 }
 

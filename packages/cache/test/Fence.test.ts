@@ -1,0 +1,26 @@
+import { expect, it } from "@effect/vitest"
+import { Cache, type Fence } from "@varve/cache"
+import { Effect, Exit, Logger, LogLevel } from "effect"
+import { patient } from "./harness.js"
+
+it.scopedLive(
+  "a writer that isn't the owner waits out the owner's lease once, and not while its suspension lasts",
+  () =>
+    Effect.gen(function* () {
+      const raisedAt: Array<number> = []
+      const state = { epoch: "1", owner: "another cache", isSuspended: false, tookOver: false }
+      const fence: Fence.Fence = {
+        id: "data",
+        read: Effect.succeed(state),
+        hold: () => Effect.succeed(state),
+        release: () => Effect.void,
+        raise: () => Effect.sync(() => (raisedAt.push(performance.now()), 100)),
+      }
+      const realm = yield* (yield* Cache.Cache).open({ fence })
+      const write = realm.write({ keys: ["a|1"], tags: [] })
+      yield* write
+      expect(performance.now()).toBeGreaterThanOrEqual(raisedAt[0]! + 100)
+      expect(Effect.runSyncExit(write)).toEqual(Exit.void)
+      expect([raisedAt.length, realm.isTrusted()]).toEqual([1, false])
+    }).pipe(Effect.provide(Cache.layerMemoryWith(patient)), Logger.withMinimumLogLevel(LogLevel.Error)),
+)
