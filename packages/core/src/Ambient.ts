@@ -7,8 +7,11 @@
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
 import { dual } from "effect/Function"
+import { unbatched } from "./internal/unbatched.js"
 import type { UnitOfWork } from "./UnitOfWork.js"
 import type { WorkContext } from "./WorkContext.js"
+
+export { unbatched }
 
 /** Stands in place of a tenant's id while work crosses tenants. It is a symbol so that no input can be it. */
 export const AllTenants: unique symbol = Symbol.for("@varve/core/AllTenants")
@@ -44,5 +47,5 @@ export const locally: {
   (changes: Partial<Ambient>): <A, E, R>(self: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
   <A, E, R>(self: Effect.Effect<A, E, R>, changes: Partial<Ambient>): Effect.Effect<A, E, R>
 } = dual(2, <A, E, R>(self: Effect.Effect<A, E, R>, changes: Partial<Ambient>) =>
-  Effect.locallyWith(self, ref, (ambient) => ({ ...ambient, ...changes })),
+  Effect.locallyWith(unbatched(self), ref, (ambient) => ({ ...ambient, ...changes })),
 )

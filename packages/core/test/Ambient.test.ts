@@ -1,6 +1,6 @@
 import { expect, it } from "@effect/vitest"
 import { Actor, Intent, Tenant } from "@varve/core"
-import { Effect, Fiber, Option } from "effect"
+import { Effect, Fiber, Option, Request, RequestResolver } from "effect"
 
 const seen = Effect.all([Tenant.current, Actor.current, Intent.current])
 
@@ -21,5 +21,16 @@ it.effect("a child fiber inherits the values, and joining it leaves the parent's
 it.effect("work that crosses tenants has no current tenant", () =>
   Effect.gen(function* () {
     expect(yield* Tenant.current.pipe(Tenant.acrossAll, Tenant.provide("acme"))).toEqual(Option.none())
+  }),
+)
+
+it.effect("a request that is batched from outside is resolved as its own tenant", () =>
+  Effect.gen(function* () {
+    const resolver = RequestResolver.fromEffect((_: Request.Request<Option.Option<string>>) => Tenant.current)
+    const ask = Effect.suspend(() => Effect.request(Request.of<Request.Request<Option.Option<string>>>()({}), resolver))
+    const seen = yield* Effect.forEach(["a", "b"], (id) => Tenant.provide(ask, id), { batching: true }).pipe(
+      Tenant.provide("outer"),
+    )
+    expect(seen).toEqual([Option.some("a"), Option.some("b")])
   }),
 )

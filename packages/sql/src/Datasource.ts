@@ -13,6 +13,7 @@
  * const totals = Effect.flatMap(SqlClient.SqlClient, (sql) => sql`select * from totals`).pipe(Datasource.use(Reports))
  * ```
  */
+import { unbatched } from "@varve/core/Ambient"
 import type { SqlClient } from "@effect/sql/SqlClient"
 import type { Cache } from "@varve/cache/Cache"
 import * as Config from "effect/Config"
@@ -39,7 +40,6 @@ import { mainName, makeSource } from "./internal/datasource/make.js"
 import * as notifications from "./internal/datasource/notifications.js"
 import type { Options, Settings } from "./internal/datasource/options.js"
 import type { Source } from "./internal/datasource/Source.js"
-import { unbatched } from "./internal/execution/unbatched.js"
 
 export type { Any, Datasource, Id, Requirement } from "./internal/datasource/current.js"
 export type { Candidate, Chooser, Options, Settings, Url } from "./internal/datasource/options.js"

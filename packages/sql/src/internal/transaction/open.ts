@@ -3,7 +3,6 @@ import * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import { type TransactionError, TransactionForbidden, TransactionRequired } from "../../TransactionError.js"
 import type { Site } from "../datasource/Site.js"
-import { unbatched } from "../execution/unbatched.js"
 import type { Restore } from "../pool/Gate.js"
 import { outside, unitOn, within } from "./ambient.js"
 import type { Handle } from "./Handle.js"
@@ -62,7 +61,7 @@ const whenInside = (unit: Unit, options: Options, restore: Restore): Opening => 
     case "REQUIRES_NEW":
       return outside(site, beginOutermost(site, options, restore))
     case "NOT_SUPPORTED":
-      return without((effect) => outside(site, unbatched(effect)))
+      return without((effect) => outside(site, Ambient.unbatched(effect)))
     case "NEVER":
       return unit.isOpen ? Effect.fail(new TransactionForbidden({ datasource: site.name })) : unit.closed
   }

@@ -7,7 +7,6 @@ import type { DatabaseError } from "../../DatabaseError.js"
 import { CommitOutcomeUnknown, TransactionRolledBack } from "../../TransactionError.js"
 import { command } from "../connection/Connection.js"
 import { pinnedRouter, type Site } from "../datasource/Site.js"
-import { unbatched } from "../execution/unbatched.js"
 import type { Restore } from "../pool/Gate.js"
 import { outside, within } from "./ambient.js"
 import { type Handle, objectionTo } from "./Handle.js"
@@ -98,7 +97,7 @@ export const beginOutermost = (site: Site, options: Options, restore: Restore): 
     Effect.map((session): Handle => {
       const unit = new Unit(site, session, options.isolation ?? "DEFAULT")
       return {
-        use: (effect) => outside(site, within(unit, unbatched(effect))),
+        use: (effect) => outside(site, within(unit, Ambient.unbatched(effect))),
         commit: unit.end(commit(unit), unit.closed),
         rollback: () => unit.end(rollback(unit), Effect.void),
         isRetryable: () => session.conflicted && unit.fate === "rolledBack",

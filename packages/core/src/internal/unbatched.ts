@@ -6,7 +6,7 @@ const isBeingBatched = (fiber: object) => (fiber as { readonly _steps?: Readonly
 
 /**
  * Keeps an Effect's requests out of a batch that was begun around it, as by `Effect.forEach` with `batching`. A batch's
- * resolvers run where it was begun, and so outside any transaction or datasource that an element has entered since.
+ * resolvers run where it was begun, and so outside any tenant or transaction that an element has entered since.
  * A batch doesn't reach into another fiber, so the Effect gets one of its own.
  */
 export const unbatched = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
