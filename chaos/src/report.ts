@@ -40,8 +40,8 @@ export const byFault = (outcomes: ReadonlyArray<Outcome>): Record<string, Totals
 const columns = ["episodes", "reads", "writes", "failures", "violations", "hit rate", "slowest", "back in"]
 
 /** One line of a table, with the name last, since that of a mix is long. */
-const line = (cells: ReadonlyArray<string>, name: string) =>
-  `${cells.map((cell) => cell.padStart(11)).join("")}  ${name}`
+export const line = (cells: ReadonlyArray<string>, name: string): string =>
+  `${cells.map((cell) => cell.padStart(12)).join("")}  ${name}`
 
 /** The head of the table. */
 export const heading: string = line(columns, "fault")

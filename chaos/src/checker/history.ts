@@ -9,7 +9,10 @@ export const tenants: ReadonlyArray<string> = ["north", "south"]
 /** Accounts 1 to this are written all the time. */
 export const hotAccounts = 8
 
-/** Only faults write this account, so no later write hides an invalidation that was missed. */
+/**
+ * Only faults write this account, and it has no team and no wealth, so no select finds it. Nothing but its own
+ * invalidation refreshes it, then, and one that was missed stays in sight.
+ */
 export const quietAccount: number = hotAccounts + 1
 
 /** Teams are numbered from 1 to this. */
@@ -25,7 +28,7 @@ export interface Query {
   readonly id: number
 }
 
-/** A write. `commit` and `rollBack` are transactions over the account and the next one; `team` writes a team. */
+/** A write. `commit` and `rollBack` are transactions over the account and the next one; `team` and `raw` write a team. */
 export interface Command {
   readonly kind: "update" | "upsert" | "delete" | "raw" | "team" | "commit" | "rollBack"
   /** Unique, and left on each row that the write changes. */

@@ -10,7 +10,7 @@ const table = (name: Version["table"], rows: number) => `
   );
   create constraint trigger record after insert or update on ${name}
     initially deferred for each row execute function record();
-  insert into ${name} select tenant, id, 1 + id % ${teams}, 10 * id, false, to_timestamp(${firstMark} / 1000.0)
+  insert into ${name} select tenant, id, 0, 0, false, to_timestamp(${firstMark} / 1000.0)
     from unnest('{${tenants}}'::text[]) tenant, generate_series(1, ${rows}) id`
 
 // The trigger runs at COMMIT and its lock is held until that is visible, so every snapshot sees a prefix of the journal.

@@ -31,7 +31,7 @@ export interface Fault {
 /** Changes the account that every node has cached, and that no client writes. */
 export const writeQuietly = ({ traffic }: Scene, node: Effect.Effect<Node>, balance = 0): Effect.Effect<unknown> =>
   Effect.flatMap(node, (through) =>
-    traffic.write(through, { kind: "update", tenant: tenants[0]!, id: quietAccount, team: 1, balance }),
+    traffic.write(through, { kind: "update", tenant: tenants[0]!, id: quietAccount, team: 0, balance }),
   )
 
 /** Lets a fault last, with a write to the quiet account as it begins. */

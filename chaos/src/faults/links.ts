@@ -16,12 +16,11 @@ export const linkFaults: ReadonlyArray<Fault> = [
   {
     ...toRedis,
     name: "redis-slow",
-    inflict: (scene) =>
-      Effect.all([
-        ...scene.seats.map(({ toRedis }) => toRedis.delay(scene.redisTimeout / (scene.coin ? 5 : 20))),
-        endure(scene),
-        ...scene.seats.map(({ toRedis }) => toRedis.heal),
-      ]),
+    inflict: (scene) => {
+      const links = (scene.coin ? scene.seats : [scene.victim]).map(({ toRedis }) => toRedis)
+      const slowed = links.map((link) => link.delay(scene.lease / 20))
+      return Effect.all([...slowed, endure(scene), ...links.map((link) => link.heal)])
+    },
   },
   ...(["cut", "freeze"] as const).flatMap((harm): Array<Fault> => {
     const harmed = harm === "cut" ? "cut" : "frozen"

@@ -8,7 +8,7 @@ import { endure, type Fault, type Scene, writeQuietly } from "./Fault.js"
 export const graceLeases = 4
 
 /** A balance that shows which statement is the last one. */
-const lastWords = 777_000_777
+const lastWords = -777_000_777
 
 /** PostgreSQL's ReadyForQuery, outside any transaction. */
 const committed = Buffer.from("Z\0\0\0\x05I")

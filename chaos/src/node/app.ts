@@ -81,12 +81,13 @@ const change = (command: Command): Outcome => {
     case "team":
       return counted(Teams.update({ id: team }, { balance }, options))
     case "raw":
+      // It clears its whole table, which on the accounts would hide an invalidation that was missed.
       return Effect.flatMap(
         SqlClient.SqlClient,
         (sql) => sql`
-          update accounts set balance = ${balance}, updated_at = ${options.updatedAt}
-          where tenant_id = ${tenant} and id = ${id} and not deleted returning id`,
-      ).pipe(ModelCache.writes([Account]), counted)
+          update teams set balance = ${balance}, updated_at = ${options.updatedAt}
+          where tenant_id = ${tenant} and id = ${team} returning id`,
+      ).pipe(ModelCache.writes([Team]), counted)
     case "commit":
     case "rollBack":
       return Effect.catchIf(
