@@ -1,4 +1,4 @@
-import { App, Controller, Cors, Health, OpenApi, RequestId } from "@varve/http"
+import { App, Controller, Cors, Health, HttpResponse, OpenApi, RequestId, Route } from "@varve/http"
 import { Effect } from "effect"
 import { articlesController } from "./articles/controller.js"
 import { commentsController } from "./comments/controller.js"
@@ -16,8 +16,10 @@ const api = Controller.make("/api", [
   tagsController,
 ])
 
+const home = Route.get("/", { hidden: true }, () => Effect.succeed(HttpResponse.redirect("/docs")))
+
 /** All of Conduit's routes. */
-export const app = App.make([api], { formatError }).pipe(
+export const app = App.make([home, api], { formatError }).pipe(
   // Any front end may call. That is safe because tokens travel in a header, which a browser never adds by itself.
   App.use(Cors.make({ origins: "*" })),
   App.use(RequestId.middleware),

@@ -18,6 +18,7 @@ layer(Conduit)("around the API", (it) => {
   it.effect("it has a docs page, and says when it is ready", () =>
     Effect.gen(function* () {
       const client = yield* Client
+      expect((yield* client.get("/")).headers["location"]).toBe("/docs")
       expect((yield* client.get("/docs")).headers["content-type"]).toMatch(/^text\/html/)
       expect((yield* client.get("/ready")).body).toEqual({ status: "ok", checks: { database: "ok" } })
     }),
