@@ -108,6 +108,15 @@ const suite = (make: Effect.Effect<AnyStore, unknown, Scope.Scope>) => {
       expect(yield* load("a", Effect.succeed(found("yes")))).toEqual(["yes"])
     }))
 
+  test("doesn't fail a reader for a bad key in the batch that it joined", ({ fetch, load }) =>
+    Effect.gen(function* () {
+      const slow = yield* slowLoad(undefined)
+      const batch = yield* Effect.fork(fetch("load", ["a", "bad"], () => Effect.andThen(slow.load, Effect.fail("bad"))))
+      const reader = yield* Effect.zipRight(slow.started, Effect.fork(load("a", Effect.succeed(found("good")))))
+      yield* Effect.zipRight(Effect.yieldNow(), slow.release)
+      expect([yield* Effect.flip(batch), yield* reader]).toEqual(["bad", ["good"]])
+    }))
+
   test("replaces an entry on a reload", ({ set, fetch, get }) =>
     Effect.gen(function* () {
       yield* set("a", "old")

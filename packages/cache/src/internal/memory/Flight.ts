@@ -10,6 +10,8 @@ export class Flight {
   readonly intent: Intent
   /** Its last reader has gone, so it takes no new one. */
   isAbandoned = false
+  /** How many keys it loads. */
+  size = 0
   readonly #outcome = Deferred.unsafeMake<Answers, unknown>(FiberId.none)
   #fiber: RuntimeFiber<unknown, unknown> | undefined
   #readers = 0

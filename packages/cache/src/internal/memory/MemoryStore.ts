@@ -46,7 +46,7 @@ export class MemoryStore implements Store {
         if (hits[position] !== undefined) return undefined
         const other = this.#cleanSeat(rack, slot.key)
         if (other !== undefined && serves(other.flight.intent, intent)) return other
-        const seat = { flight: own, index: taken.length, stamps: this.#stamps.take(slot.tags) }
+        const seat = { flight: own, index: own.size++, stamps: this.#stamps.take(slot.tags) }
         taken.push([slot, seat])
         const yields = intent === "peek" || (intent === "get" && other !== undefined)
         if (!yields) this.#enrol(rack, slot.key).seats.set(slot.key, seat)
@@ -57,12 +57,20 @@ export class MemoryStore implements Store {
       const flights = [...new Set(seats.flatMap((seat) => seat?.flight ?? []))]
       for (const flight of flights) flight.board()
       const loading = Effect.suspend(() => load(taken.map(([slot]) => slot)))
+      const answers = [...hits]
+      const collect = (flight: Flight) => {
+        const positions = seats.flatMap((seat, position) => (seat?.flight === flight ? position : []))
+        const shared = Effect.map(flight.answers<E>(), (loaded) => positions.map((at) => loaded[seats[at]!.index]))
+        // Another reader's batch may have failed for a key that this one didn't ask for.
+        const alone = () => load(positions.map((at) => slots[at]!))
+        return Effect.map(positions.length < flight.size ? Effect.orElse(shared, alone) : shared, (found) =>
+          positions.forEach((at, i) => (answers[at] = found[i])),
+        )
+      }
       return (taken.length > 0 ? own.start(loading, (exit) => this.#land(rack, taken, exit)) : Effect.void).pipe(
-        Effect.zipRight(restore(Effect.forEach(flights, (flight) => flight.answers<E>()))),
+        Effect.zipRight(restore(Effect.forEach(flights, collect))),
         Effect.ensuring(Effect.sync(() => flights.forEach((flight) => flight.leave()))),
-        Effect.map((loaded) =>
-          seats.map((seat, i) => (seat ? loaded[flights.indexOf(seat.flight)]![seat.index] : hits[i])),
-        ),
+        Effect.as(answers),
       )
     })
   }
