@@ -6,6 +6,8 @@ export type Outcome = "committed" | "unknown"
 
 /** Work that was put off until a transaction ends. A rollback, also to a savepoint, drops it without a call. */
 export interface Participant {
+  /** Has it settle before the others, which may keep values that were read through it. */
+  readonly isUpstream?: boolean
   /** Takes over what a savepoint had put off, when that savepoint is released. */
   absorb(released: this): void
   /** Runs just before COMMIT. */

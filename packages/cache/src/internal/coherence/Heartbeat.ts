@@ -75,7 +75,8 @@ export class Heartbeat {
       const echo: Echo = { id: ++this.#beats }
       this.#awaited = echo
       const pulse = channel && (yield* channel.beat({ id: echo.id, registers, vouchesFor, discards }))
-      node.generation = standing.epoch + (pulse?.registry ?? "")
+      // A suspender's later writes don't raise the epoch, so nothing that is set meanwhile may be read afterwards.
+      node.generation = standing.isSuspended ? "suspended" : standing.epoch + (pulse?.registry ?? "")
       if (discards) node.debts -= debts
       if (channel !== undefined) yield* this.#hear(channel, echo)
       if (standing.isSuspended || !registers || this.#isDeaf || !node.isEnabled) return trust.revoke()

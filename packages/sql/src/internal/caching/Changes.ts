@@ -21,6 +21,7 @@ export type Sweep = "rows" | "schema"
 
 /** What one statement, savepoint or transaction has changed on a datasource. It is invalidated once that is committed. */
 export class Changes implements Participant {
+  readonly isUpstream = true
   readonly #books: Books
   readonly #touches: Array<Touch> = []
   /** The tables that a long transaction has gone on to change, by name. */

@@ -1,5 +1,6 @@
 import * as Ambient from "@varve/core/Ambient"
 import type { Outcome } from "@varve/core/UnitOfWork"
+import * as Arr from "effect/Array"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
@@ -23,7 +24,8 @@ const inquiryMillis = { caller: 2000, background: 600_000 }
 
 /** Tells those who must know of a commit before the caller does: the caches, and read-your-writes. */
 const announce = Effect.fnUntraced(function* ({ participants, session, site }: Unit, outcome: Outcome) {
-  for (const participant of participants.values()) {
+  const [others, upstream] = Arr.partition(participants.values(), ({ isUpstream }) => isUpstream === true)
+  for (const participant of [...upstream, ...others]) {
     yield* Effect.catchAllCause(outside(undefined, participant.settle(outcome)), Effect.logError)
   }
   for (const author of session.authors) yield* outside(undefined, site.router.wrote(author, session.endpoint))
