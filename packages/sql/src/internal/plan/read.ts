@@ -1,4 +1,5 @@
 import type { Read, TableUse } from "../caching/SourceCache.js"
+import { isVolatile } from "../caching/volatility.js"
 import { definitionOf, hasDefinition, quote } from "../table/Definition.js"
 import type { Draft } from "./Draft.js"
 import { bypassOf, listOf, type Params } from "./params.js"
@@ -13,9 +14,11 @@ const namedTable = (draft: Draft, table: unknown): TableUse => {
 /** Finishes a read: its statement, and what the cache needs to know about it. */
 export const readOf = (draft: Draft, text: string, { lock, reads, cache }: Params): Read => {
   const named = listOf(draft, "reads", reads ?? []).map((table) => namedTable(draft, table))
-  const cacheable = lock === undefined && (!draft.hasFragment || reads !== undefined)
+  const statement = draft.statement(text, lock === undefined ? "read" : "fresh")
+  const isNamed = !draft.hasFragment || reads !== undefined
+  const cacheable = lock === undefined && isNamed && !isVolatile(statement, draft.hasFragment)
   return {
-    statement: draft.statement(text, lock === undefined ? "read" : "fresh"),
+    statement,
     tables: cacheable ? [...draft.tables, ...named] : undefined,
     bypass: bypassOf(draft, cache),
   }

@@ -1,0 +1,25 @@
+import { expect, it } from "@effect/vitest"
+import { Model, Table } from "@varve/sql"
+import { Effect, Schema } from "effect"
+import { blog, Posts, startNode } from "./harness.js"
+
+it.scoped("a read that depends on the clock, on chance or on the session is uncached, whatever it names", () =>
+  Effect.gen(function* () {
+    const node = yield* Effect.flatMap(blog(), startNode)
+    const { sql } = node
+    const Dated = Model.make(Table.make("posts", { createdAt: Schema.String }, { managed: false }))
+    const twice = <A, E, R>(read: Effect.Effect<A, E, R>) => node.cost(Effect.zipRight(read, read))
+    const fragments = [
+      sql`created_at > NOW () - interval '1 hour'`,
+      sql`created_at::date = current_date`,
+      sql`age(created_at) > interval '1 day'`,
+      sql`created_at < 'tomorrow 12:00'`,
+      sql`created_at > ${"yesterday"}`,
+      sql`title = current_setting('app.title', true)`,
+    ]
+    for (const where of fragments) expect(yield* twice(Posts.count({ where, reads: [] }))).toBe(2)
+    expect(yield* twice(Posts.select({ orders: [[sql`random()`, "asc"]], reads: [] }))).toBe(2)
+    expect(yield* twice(Dated.count({ where: { createdAt: { _lt_: "now" } } }))).toBe(2)
+    expect(yield* twice(Posts.count({ where: sql`length(title) > 1 and title <> 'known'`, reads: [] }))).toBe(1)
+  }),
+)
