@@ -1,7 +1,7 @@
 import type { Invalidation } from "@varve/cache/Store"
 import type { Facts } from "./facts.js"
 import type { CachedModel, Rows, Write } from "./SourceCache.js"
-import { clearingQueries, clearingTable, keyMaker, rowPrefix, writeTags } from "./tags.js"
+import { allTag, clearingQueries, clearingTable, keyMaker, rowPrefix, writeTags } from "./tags.js"
 
 /** What a statement did, or may have done, to one table. */
 export interface Touch {
@@ -19,20 +19,21 @@ export interface Touch {
 export const mostRows = 1000
 
 /** The other tables that a change may reach. */
-const cascadesOf = ({ effect }: Touch, { cascades, bases }: Facts) =>
+const cascadesOf = ({ effect }: Touch, { cascades, bases, derived }: Facts) =>
   cascades
     .filter(({ onDelete, onUpdate }) => {
       if (effect === "insert" || effect === "queries") return false
       // A view's columns need not have the names of those under it.
       if (effect === "any" || bases.length > 1) return true
-      return effect === "delete" ? onDelete : effect.sets.some((column) => onUpdate.includes(column))
+      return effect === "delete" ? onDelete : [...effect.sets, ...derived].some((column) => onUpdate.includes(column))
     })
     .flatMap(({ tables }) => tables)
 
 /** The ends of the written rows' keys, if those are all the rows that may have changed. */
 const keysOf = ({ model, tenant, effect, written }: Touch, facts: Facts) => {
   // An update of a key returns only the new one.
-  const movesRows = typeof effect === "object" && facts.key?.some(({ column }) => effect.sets.includes(column))
+  const changed = typeof effect === "object" ? [...effect.sets, ...facts.derived] : []
+  const movesRows = facts.key?.some(({ column }) => changed.includes(column))
   if (written === undefined || movesRows) return undefined
   const keyOf = keyMaker(facts, written.columns, model?.tenantColumn, tenant)
   const keys = keyOf && written.rows.map(keyOf)
@@ -45,7 +46,11 @@ export const invalidationOf = (touch: Touch, facts: Facts): Invalidation => {
   const { tenant, effect, written } = touch
   if (effect === "queries") return { keys: [], tags: bases.flatMap(clearingQueries) }
   if (written?.rows.length === 0 && bases.length === 1) return { keys: [], tags: [] }
-  const cascades = cascadesOf(touch, facts).flatMap(clearingTable)
+  const reached = cascadesOf(touch, facts)
+  // What a trigger writes is declared on models, and these tables come without one.
+  const undeclared = touch.model ? reached : [id, ...reached]
+  if (undeclared.some((table) => facts.triggering.includes(table))) return { keys: [], tags: [allTag] }
+  const cascades = reached.flatMap(clearingTable)
   // No row of a table without a usable key is cached on its own.
   const keys = facts.key === null && bases.length === 1 && effect !== "any" ? [] : keysOf(touch, facts)
   if (keys === undefined) return { keys: [], tags: [...bases.flatMap(clearingTable), ...cascades] }

@@ -1,6 +1,7 @@
 import { command } from "../connection/Connection.js"
 import { literal } from "../ddl/literals.js"
 import type { Statement } from "../execution/Executor.js"
+import { watchTrigger } from "./watchNames.js"
 
 /** The types of key whose equal values are spelled alike, once the spelling has been checked. */
 export type KeyKind = "integer" | "uuid" | "text"
@@ -21,9 +22,15 @@ export interface Facts {
   readonly bases: ReadonlyArray<string>
   /** False if a read can change without a write: a foreign table, row security, a view that calls `now()`. */
   readonly isCacheable: boolean
+  /** It, or a table that shares its rows, reports the changes made outside Varve. */
+  readonly isWatched: boolean
   /** Its primary key, if rows can be evicted by that. */
   readonly key: ReadonlyArray<{ readonly column: string; readonly kind: KeyKind }> | null
   readonly cascades: ReadonlyArray<Cascade>
+  /** The columns that an update may change without setting them: generated ones, and those that a trigger names. */
+  readonly derived: ReadonlyArray<string>
+  /** Those among itself and the tables of its cascades that have a trigger which may write other rows. */
+  readonly triggering: ReadonlyArray<string>
 }
 
 const acts = (action: string) => `${action} in ('c', 'n', 'd')`
@@ -55,6 +62,12 @@ with recursive
       union all select inhrelid from pg_inherits where inhparent = reached.id
     ) next(id)
   ),
+  triggers(id, is_before_update, words) as (
+    select tgrelid, tgtype & 19 = 19, regexp_split_to_array(lower(prosrc || ' ' || replace(encode(tgargs, 'escape'), '\\000', ' ')), '\\W+')
+    from pg_trigger join pg_proc p on p.oid = tgfoid
+    where not tgisinternal and pronamespace::regnamespace::text <> '_varve'
+      and tgrelid in (select id from kin union select id from reached)
+  ),
   key as (
     select attname, attnum, case
       when atttypid in ('int2'::regtype, 'int4'::regtype, 'int8'::regtype) then 'integer'
@@ -67,6 +80,7 @@ with recursive
 select json_build_object(
   'id', ${nameOf("own.oid")},
   'bases', array(select ${nameOf("id")} from bases order by 1),
+  'isWatched', exists (select from kin join pg_trigger on tgrelid = kin.id where tgname = '${watchTrigger}'),
   'isCacheable', not exists (
     select from kin join pg_class c on c.oid = kin.id
     where relkind not in ('r', 'p', 'v', 'm') or relrowsecurity or relpersistence = 't' or c.oid < 16384
@@ -80,6 +94,15 @@ select json_build_object(
     select json_agg(json_build_object('column', attname, 'kind', kind) order by attnum) from key
     having count(kind) = count(*)
   ) end,
+  'derived', array(
+    select attname from pg_attribute where attrelid = own.oid and (attgenerated <> '' or exists (
+      select from triggers join kin using (id) where is_before_update and lower(attname) = any (words)
+    ))
+  ),
+  'triggering', array(
+    select ${nameOf("case when id in (select id from reached) then id else own.oid end")} from triggers
+    where words && '{insert,update,delete,merge,truncate,refresh,perform,call,execute}'
+  ),
   'cascades', array(
     select json_build_object(
       'onDelete', ${acts("confdeltype")},

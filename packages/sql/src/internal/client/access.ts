@@ -7,7 +7,8 @@ const locking = /\bfor\s+(?:no\s+key\s+update|update|key\s+share|share)\b/g
 const writing = /\b(?:insert|update|delete|merge|into)\b/
 const reading = /^[\s(]*(?:select|with|values|table|show|explain)\b/
 const sessionOnly = /^\s*(?:set|reset|lock|notify|listen|unlisten|begin|start|savepoint|release)\b/
-const call = /((?:\bas\s+|\.\s*)?[\p{L}\d_$"]+)\s*\((?![^()]*\)\s*as\s*\()/gu
+/** A name and a bracket, but not the columns of a common table expression. */
+const call = /((?:\bas\s+|\.\s*)?[\p{L}\d_$"]+)\s*\((?![^()]*\)\s*as\s*\([\s(]*(?:select|values|with|table)\b)/gu
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(/\s+/))
 
