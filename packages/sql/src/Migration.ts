@@ -28,6 +28,7 @@ export { createIndex, type CreateIndexOptions, dropIndex, renameIndex } from "./
 export type { CreatedTable, DropOptions, Step, TableRef } from "./internal/ddl/step.js"
 export { alterTable, createTable, dropTable, renameTable } from "./internal/ddl/tables.js"
 export { alterView, createView, dropView, renameView } from "./internal/ddl/views.js"
+export { unwatchTable, watchTable } from "./internal/ddl/watching.js"
 export {
   type Module,
   module,

@@ -1,8 +1,7 @@
 import { expect, it } from "@effect/vitest"
 import { Model, Relation, Table } from "@varve/sql"
-import { query } from "@varve/test-support/postgres"
 import { Context, Effect, Option, Schema } from "effect"
-import { blog, managed, Post, Posts, retitle, startNode, titleOf, titles } from "./harness.js"
+import { blog, managed, Post, Posts, retitle, startNode, titleOf } from "./harness.js"
 
 const Comment = Table.make("comments", { postId: Schema.NullOr(Schema.Int) })
 const relations = Relation.graph(
@@ -164,23 +163,5 @@ it.scoped("a write of more rows than are worth listing clears their table", () =
     const node = yield* nodeOn("insert into posts (title) select 'many' from generate_series(1, 1500)")
     yield* Effect.zipRight(node.warm(titleOf(1400)), node.run(Posts.update({ title: "many" }, { title: "new" })))
     expect(yield* node.run(titleOf(1400))).toBe("new")
-  }),
-)
-
-it.scoped("a suspended table is read from the database, and is cleared when it resumes", () =>
-  Effect.gen(function* () {
-    const url = yield* blog(comments())
-    const node = yield* startNode(url)
-    const reads = Effect.all([titleOf(1), titles])
-    yield* node.warm(Effect.all([reads, Comments.count()]))
-    yield* Effect.scoped(
-      Effect.gen(function* () {
-        expect(yield* node.source.cache.suspend('"posts"')).toBe(true)
-        yield* query(url, "update posts set title = 'outside'")
-        expect([yield* node.cost(reads), yield* node.cost(Comments.count())]).toEqual([2, 0])
-      }),
-    )
-    expect(yield* node.run(reads)).toEqual(["outside", ["outside", "outside"]])
-    expect(yield* node.cost(reads)).toBe(0)
   }),
 )

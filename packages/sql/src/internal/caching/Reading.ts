@@ -10,6 +10,7 @@ import { unitOn } from "../transaction/ambient.js"
 import type { Catalog } from "./Catalog.js"
 import type { Facts } from "./facts.js"
 import type { Policy, Subject } from "./policy.js"
+import type { Watcher } from "./Watcher.js"
 
 /** A datasource, as reads need it. */
 export interface Reading {
@@ -17,8 +18,7 @@ export interface Reading {
   readonly realm: Realm
   readonly catalog: Catalog
   readonly policyOf: (model: Subject) => Policy
-  /** The tables that this node isn't to serve from the cache for now, with how many have asked for that. */
-  readonly suspended: ReadonlyMap<string, number>
+  readonly watcher: Watcher
 }
 
 /** A transaction sees what isn't committed, and a reserved connection may be in one or have settings of its own. */
@@ -30,8 +30,8 @@ export const allows = (bypass: ModelCache.Bypass | undefined, kind: "entity" | "
   bypass === undefined || (bypass !== false && bypass[kind] !== false)
 
 /** Whether a table may be served from the cache. */
-export const isServable = ({ suspended }: Reading, facts: Facts | undefined): facts is Facts =>
-  facts !== undefined && facts.isCacheable && (suspended.size === 0 || !facts.bases.some((base) => suspended.has(base)))
+export const isServable = ({ watcher }: Reading, facts: Facts | undefined): facts is Facts =>
+  facts !== undefined && facts.isCacheable && watcher.allows(facts)
 
 /** Runs a cached read's statement: to fill the cache, or in its place. A replica could be behind a finished write. */
 export const fill = (

@@ -1,5 +1,4 @@
 import type * as Effect from "effect/Effect"
-import type * as Scope from "effect/Scope"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type * as ModelCache from "../../ModelCache.js"
 import type { Result, Statement, TextRow } from "../execution/Executor.js"
@@ -88,11 +87,6 @@ export interface SourceCache {
   readonly raw: <A, E, R>(text: string, run: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
   /** Forgets some rows of a table, or all, and its queries, on every node. In a transaction, that waits for the commit. */
   readonly forget: (table: TableUse, model?: CachedModel<unknown, unknown>, rows?: Rows) => Effect.Effect<void>
-  /**
-   * Stops this node serving a table, by its name in SQL, until the scope closes. It is then forgotten.
-   * Gives false, and does nothing, if the table can't be looked up.
-   */
-  readonly suspend: (name: string) => Effect.Effect<boolean, never, Scope.Scope>
   /** Forgets everything about the datasource, on every node. In a transaction, that waits for the commit. */
   readonly clear: Effect.Effect<void>
 }

@@ -16,6 +16,7 @@ import { makeQueries } from "./queries.js"
 import type { Reading } from "./Reading.js"
 import type { SourceCache } from "./SourceCache.js"
 import type { Touch } from "./Touch.js"
+import { Watcher } from "./Watcher.js"
 import { makeWrites } from "./writes.js"
 
 /** A datasource, as its cache needs it. */
@@ -67,43 +68,24 @@ export const attach: (
   }
   const aside: Executor["execute"] = (statement) =>
     site.router.route(Ambient.initial, "fresh", (endpoint) => endpoint.aside(statement))
-  const suspended = new Map<string, number>()
   const catalog = new Catalog(realm, aside)
-  const reading: Reading = {
-    site,
-    realm,
-    catalog,
-    suspended,
-    policyOf: (model) => policies.get(model) ?? resolve(model),
-  }
+  const policyFor = (model: Subject) => policies.get(model) ?? resolve(model)
   const writes = makeWrites({
     site,
     realm,
     catalog,
     aside,
     repeatAfter: ({ model }) =>
-      model && longest([model, ...model.declared.repeaters].map((each) => reading.policyOf(each).repeatAfter)),
+      model && longest([model, ...model.declared.repeaters].map((each) => policyFor(each).repeatAfter)),
     repeatUnnamedAfter: Shelf.doubleDeleteDelay(site.name, site.readers.length > 0),
     count: ({ model }: Touch) => {
-      const policy = model && reading.policyOf(model)
+      const policy = model && policyFor(model)
       for (const shelf of [policy?.entity, policy?.query]) if (shelf) realm.countInvalidation(shelf)
     },
   })
 
-  const suspend = Effect.fnUntraced(function* (name: string) {
-    const bases = (yield* catalog.get(name))?.bases
-    if (bases === undefined) return false
-    const add = (change: number) =>
-      Effect.sync(() => {
-        for (const base of bases) {
-          const count = (suspended.get(base) ?? 0) + change
-          if (count > 0) suspended.set(base, count)
-          else suspended.delete(base)
-        }
-      })
-    yield* Effect.acquireRelease(add(1), () => Effect.zipRight(writes.forget({ name, tenant: undefined }), add(-1)))
-    return true
-  })
-
-  return { ...writes, ...makeQueries(reading), byKey: byKey(reading), suspend }
+  const forget = (name: string) => writes.forget({ name, tenant: undefined })
+  const watcher = yield* Watcher.make({ site, realm, aside, forget })
+  const reading: Reading = { site, realm, catalog, watcher, policyOf: policyFor }
+  return { ...writes, ...makeQueries(reading), byKey: byKey(reading) }
 })

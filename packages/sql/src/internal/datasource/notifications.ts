@@ -37,5 +37,9 @@ export const listen: (
 )
 
 /** `NOTIFY` takes no bound values, so this calls the function. */
-export const notify = (executor: Executor, channel: string, payload: string): Effect.Effect<void, DatabaseError> =>
+export const notify = (
+  executor: Pick<Executor, "execute">,
+  channel: string,
+  payload: string,
+): Effect.Effect<void, DatabaseError> =>
   Effect.asVoid(executor.execute({ text: "SELECT pg_notify($1, $2)", values: [channel, payload], access: "fresh" }))
