@@ -3,6 +3,7 @@ import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { nestsDeeperThan } from "../body/json.js"
+import { readerOf } from "./readers.js"
 import { toBigInt, toBoolean, toDate, toNumber, uncastable } from "./scalars.js"
 
 /** Turns what was sent (text, a list of texts, or an upload) into what a schema takes, or into `uncastable`. */
@@ -76,25 +77,9 @@ const union = (members: ReadonlyArray<AST.AST>, lenient: boolean): Cast => {
   }
 }
 
-const transformationOf = ({ ast }: Schema.Schema.Any) => (ast as AST.Transformation).transformation
-
-const dateReaders = new Set([Schema.DateFromString, Schema.DateTimeUtc].map(transformationOf))
-
-const numberReaders = new Map<AST.TransformationKind, (text: string) => unknown>([
-  [transformationOf(Schema.NumberFromString), toNumber],
-  [transformationOf(Schema.BigInt), toBigInt],
-])
-
-/** Some schemas read text themselves. Leniency must know when they would fail, and dates are held to the same rules. */
+/** Some schemas read text themselves, and leniency must know when they would fail. */
 const transformation = (ast: AST.Transformation, lenient: boolean): Cast => {
-  if (dateReaders.has(ast.transformation)) {
-    return fromText((text) => {
-      const date = toDate(text)
-      // Left as it is, "1" would be read as a day in 2001.
-      return date !== uncastable ? date.toISOString() : lenient ? uncastable : "Invalid Date"
-    })
-  }
-  const read = lenient ? numberReaders.get(ast.transformation) : undefined
+  const read = lenient ? readerOf(ast)?.read : undefined
   return read ? fromText((text) => (read(text) === uncastable ? uncastable : text)) : castFor(ast.from, lenient)
 }
 

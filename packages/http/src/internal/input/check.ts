@@ -41,6 +41,11 @@ const pipeIssues = (error: unknown, { place, name }: Target): Erased<ReadonlyArr
   return Effect.succeed([{ place, path, message: messageOf(error) }])
 }
 
+/** The schema would spell out its whole type, and only then say "actual undefined". */
+const noBody = Effect.succeed<ReadonlyArray<Issue>>([
+  { place: "body", path: [], message: "Expected JSON, but the body is empty" },
+])
+
 /** `name` is given for an extractor, which is whole and yet has one. */
 export const compileCheck = (
   { schema, isWhole, units }: Described,
@@ -49,7 +54,8 @@ export const compileCheck = (
   name?: string,
 ): Check => {
   const decode = decoderOf(schema)
-  const explain = (issue: ParseResult.ParseIssue) => issuesOf(issue, place, name === undefined ? [] : [name])
+  const explain = (issue: ParseResult.ParseIssue) =>
+    place === "body" && issue.actual === undefined ? noBody : issuesOf(issue, place, name === undefined ? [] : [name])
   const reject = (issues: ReadonlyArray<Issue>) => Effect.fail(new InvalidInput({ issues }))
   const validate = (value: unknown): Erased => {
     const result = decode(value)

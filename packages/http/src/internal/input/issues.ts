@@ -11,6 +11,16 @@ const longestMessage = 500
 /** "Expected undefined" is true of every bad value of an optional field, and no help to someone who sent one. */
 const expectsAbsence = (issue: ParseResult.ParseIssue) => issue._tag === "Type" && AST.isUndefinedKeyword(issue.ast)
 
+const missesLiteral = (issue: ParseResult.ParseIssue): issue is ParseResult.Type =>
+  issue._tag === "Type" && AST.isLiteral(issue.ast) && !(AST.MessageAnnotationId in issue.ast.annotations)
+
+/** A value that is none of several choices has one fault, not one for each choice. */
+const mergeChoices = ({ ast, actual, issues }: ParseResult.Composite): ReadonlyArray<ParseResult.ParseIssue> => {
+  const all = Arr.ensure(issues).filter((issue) => !expectsAbsence(issue))
+  if (!AST.isUnion(ast) || all.length < 2 || !all.every(missesLiteral)) return all
+  return [new ParseResult.Type(AST.Union.make(all.map((issue) => issue.ast)), actual)]
+}
+
 const prune = (issue: ParseResult.ParseIssue, budget: { left: number }): ParseResult.ParseIssue => {
   switch (issue._tag) {
     case "Pointer":
@@ -21,9 +31,9 @@ const prune = (issue: ParseResult.ParseIssue, budget: { left: number }): ParseRe
       return new ParseResult.Transformation(issue.ast, issue.actual, issue.kind, prune(issue.issue, budget))
     case "Composite": {
       const kept: Array<ParseResult.ParseIssue> = []
-      for (const inner of Arr.ensure(issue.issues)) {
+      for (const inner of mergeChoices(issue)) {
         if (budget.left <= 0) break
-        if (!expectsAbsence(inner)) kept.push(prune(inner, budget))
+        kept.push(prune(inner, budget))
       }
       return Arr.isNonEmptyArray(kept) ? new ParseResult.Composite(issue.ast, issue.actual, kept, issue.output) : issue
     }

@@ -3,6 +3,7 @@ import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { setOwn } from "./fields.js"
+import { makeMapChildren } from "./rewrite.js"
 
 const key = "__proto__"
 
@@ -26,64 +27,28 @@ const guardedParser =
       })
   }
 
-const mapAll = <A>(items: ReadonlyArray<A>, f: (item: A) => A): ReadonlyArray<A> => {
-  const mapped = items.map(f)
-  return mapped.every((item, index) => item === items[index]) ? items : mapped
-}
-
-/** A copy with some members replaced, or the node itself if they are the same. */
-const update = <A extends object>(node: A, changes: { [K in keyof A]?: unknown }): A =>
-  Object.entries(changes).every(([name, value]) => Reflect.get(node, name) === value)
-    ? node
-    : Object.assign(Object.create(Object.getPrototypeOf(node)), node, changes)
-
 /**
  * Schema copies a record's keys by assignment, so a `__proto__` that a client sends would become the prototype of the
  * result. This wraps each object that can take undeclared keys, to make it a key like any other. Most schemas have
  * none, and come back as they are.
  */
 export const keepProtoKey = <A, I, R>(schema: Schema.Schema<A, I, R>): Schema.Schema<A, I, R> => {
-  const suspended = new Map<AST.AST, AST.AST>()
+  const mapChildren = makeMapChildren()
   const rewrite = (ast: AST.AST, inherited: boolean): AST.AST => {
     const own = Option.getOrUndefined(AST.getParseOptionsAnnotation(ast))?.onExcessProperty
     const preserves = own === undefined ? inherited : own === "preserve"
-    const inner = (child: AST.AST) => rewrite(child, preserves)
-    const typed = <T extends { readonly type: AST.AST }>(members: ReadonlyArray<T>) =>
-      mapAll(members, (member) => update<T>(member, { type: inner(member.type) } as Partial<T>))
-    switch (ast._tag) {
-      case "Declaration":
-        return update(ast, { typeParameters: mapAll(ast.typeParameters, inner) })
-      case "Refinement":
-        return update(ast, { from: inner(ast.from) })
-      case "Transformation":
-        return update(ast, { from: inner(ast.from), to: inner(ast.to) })
-      case "Union":
-        return update(ast, { types: mapAll(ast.types, inner) })
-      case "TupleType":
-        return update(ast, { elements: typed(ast.elements), rest: typed(ast.rest) })
-      case "Suspend":
-        if (!suspended.has(ast)) suspended.set(ast, new AST.Suspend(() => inner(ast.f()), ast.annotations))
-        return suspended.get(ast)!
-      case "TypeLiteral": {
-        const struct = update(ast, {
-          propertySignatures: typed(ast.propertySignatures),
-          indexSignatures: typed(ast.indexSignatures),
-        })
-        if (ast.indexSignatures.length === 0 && !preserves) return struct
-        const annotations = {
-          ...(own && { [AST.ParseOptionsAnnotationId]: { onExcessProperty: own } }),
-          [AST.TitleAnnotationId]: String(ast),
-        }
-        return new AST.Declaration(
-          [struct],
-          guardedParser(ParseResult.decodeUnknown),
-          guardedParser(ParseResult.encodeUnknown),
-          annotations,
-        )
-      }
-      default:
-        return ast
+    const mapped = mapChildren(ast, (child) => rewrite(child, preserves))
+    if (!AST.isTypeLiteral(ast) || (ast.indexSignatures.length === 0 && !preserves)) return mapped
+    const annotations = {
+      ...(own && { [AST.ParseOptionsAnnotationId]: { onExcessProperty: own } }),
+      [AST.TitleAnnotationId]: String(ast),
     }
+    return new AST.Declaration(
+      [mapped],
+      guardedParser(ParseResult.decodeUnknown),
+      guardedParser(ParseResult.encodeUnknown),
+      annotations,
+    )
   }
   return Schema.make(rewrite(schema.ast, false))
 }

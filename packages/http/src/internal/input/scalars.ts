@@ -18,7 +18,7 @@ export const toBoolean = (text: string): boolean | typeof uncastable => booleans
 export const toBigInt = (text: string): bigint | typeof uncastable =>
   /^[+-]?\d{1,4096}$/.test(text) ? BigInt(text) : uncastable
 
-const iso8601 = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/i
+const iso8601 = /^((?:\d{4}|[+-]\d{6})-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d(?::?\d\d)?)?)?$/i
 
 /**
  * ISO 8601, in UTC unless it names an offset, or a date as HTTP headers write it. `Date` alone would take `"1"` and
@@ -27,7 +27,7 @@ const iso8601 = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]
 export const toDate = (text: string): Date | typeof uncastable => {
   if (text.endsWith(" GMT") && new Date(text).toUTCString() === text) return new Date(text)
   const [, day, time = "00:00", offset = "Z"] = iso8601.exec(text) ?? []
-  if (day === undefined || new Date(day).toJSON()?.slice(0, 10) !== day) return uncastable
-  const date = new Date(`${day}T${time}${offset}`)
+  if (day === undefined || !new Date(day).toJSON()?.startsWith(day)) return uncastable
+  const date = new Date(`${day}T${time}${offset.length === 3 ? `${offset}:00` : offset}`)
   return Number.isNaN(date.getTime()) ? uncastable : date
 }
