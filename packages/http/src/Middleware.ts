@@ -47,8 +47,8 @@ export interface Constructor<Args extends ReadonlyArray<unknown>, A> {
 }
 
 /**
- * Wraps the rest of the request. `next` never fails: an error arrives as its answer, with `cause` set. So for a
- * transaction, which has to see the failure, use `around`.
+ * Wraps the rest of the request. `next` never fails: an error arrives as its answer, with `cause` set. A transaction
+ * around `next` still rolls back, and the error's answer is then sent as it is. To catch or retry, use `around`.
  *
  * @example
  * ```ts
@@ -59,7 +59,8 @@ export interface Constructor<Args extends ReadonlyArray<unknown>, A> {
  * ```
  */
 export const make: Constructor<[next: Effect.Effect<HttpResponse>], AnyResponse> = define(
-  (run, next) => (input, request) => Effect.flatMap(toEffect(run(input, settle(next, request))), plainAnswer),
+  (run, next) => (input, request) =>
+    settle(next, request, (answer) => Effect.flatMap(toEffect(run(input, answer)), plainAnswer)),
 )
 
 /**

@@ -1,7 +1,4 @@
-import * as Effect from "effect/Effect"
 import type { HttpRequest } from "../../HttpRequest.js"
-import type { HttpResponse } from "../../HttpResponse.js"
-import { CheckedResponse } from "../response.js"
 
 type ForeignHeaders = Readonly<Record<string, string | ReadonlyArray<string> | undefined>>
 
@@ -12,16 +9,4 @@ export const adoptHeaders = (request: HttpRequest, given: ForeignHeaders, passed
   const changes = changed.map((name) => [name.toLowerCase(), passed[name] && [passed[name]].flat().join(", ")])
   const entries = Object.entries({ ...request.headers, ...Object.fromEntries(changes) })
   Object.assign(request, { headers: Object.fromEntries(entries.filter(([, value]) => value !== undefined)) })
-}
-
-/** A foreign response cannot hold a cause, and without it a transaction further out would commit after a failure. */
-export const keepingCause = <E, R>(
-  next: Effect.Effect<HttpResponse>,
-  run: (next: Effect.Effect<HttpResponse>) => Effect.Effect<HttpResponse, E, R>,
-): Effect.Effect<HttpResponse, E, R> => {
-  let inner: HttpResponse | undefined
-  return Effect.map(
-    run(Effect.map(next, (response) => (inner = response))),
-    ({ status, headers, body }) => new CheckedResponse(status, headers, body, inner?.cause),
-  )
 }

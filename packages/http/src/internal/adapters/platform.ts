@@ -11,31 +11,30 @@ import * as Interop from "../../Interop.js"
 import { toPlatform } from "../foreignRequest.js"
 import { answerTo } from "../mount.js"
 import { plainAnswer } from "../pipeline/answer.js"
-import { adoptHeaders, keepingCause } from "./handOver.js"
+import { adoptHeaders } from "./handOver.js"
 
 /** Runs platform middleware around the rest, and then the steps that it left for just before the answer is sent. */
 export const runPlatform = <E, R>(
   middleware: (app: HttpApp.Default) => HttpApp.Default<E, R>,
   request: HttpRequest,
   next: Effect.Effect<HttpResponse>,
-): Effect.Effect<HttpResponse, unknown, Exclude<R, HttpServerRequest>> =>
-  keepingCause(next, (next) => {
-    // The middleware learns only that it could not read the body, not that it was too large or too slow.
-    let refusal: HttpError | undefined
-    const given = toPlatform(request, Stream.fromEffect(Effect.mapError(request.bytes, (error) => (refusal = error))))
-    const rest = Effect.flatMap(HttpServerRequest, (passed) => {
-      adoptHeaders(request, given.headers, passed.headers)
-      return Effect.map(next, Interop.toPlatformResponse)
-    })
-    return middleware(rest).pipe(
-      Effect.flatMap((response) =>
-        Effect.flatMap(FiberRef.get(HttpApp.currentPreResponseHandlers), (last) =>
-          Option.isSome(last) ? last.value(given, response) : Effect.succeed(response),
-        ),
-      ),
-      Effect.catchAllCause((cause) => refusal ?? answerTo(cause, request)),
-      Effect.flatMap(plainAnswer),
-      Effect.locally(HttpApp.currentPreResponseHandlers, Option.none()),
-      Effect.provideService(HttpServerRequest, given),
-    ) as Effect.Effect<HttpResponse, unknown, Exclude<R, HttpServerRequest>>
+): Effect.Effect<HttpResponse, unknown, Exclude<R, HttpServerRequest>> => {
+  // The middleware learns only that it could not read the body, not that it was too large or too slow.
+  let refusal: HttpError | undefined
+  const given = toPlatform(request, Stream.fromEffect(Effect.mapError(request.bytes, (error) => (refusal = error))))
+  const rest = Effect.flatMap(HttpServerRequest, (passed) => {
+    adoptHeaders(request, given.headers, passed.headers)
+    return Effect.map(next, Interop.toPlatformResponse)
   })
+  return middleware(rest).pipe(
+    Effect.flatMap((response) =>
+      Effect.flatMap(FiberRef.get(HttpApp.currentPreResponseHandlers), (last) =>
+        Option.isSome(last) ? last.value(given, response) : Effect.succeed(response),
+      ),
+    ),
+    Effect.catchAllCause((cause) => refusal ?? answerTo(cause, request)),
+    Effect.flatMap(plainAnswer),
+    Effect.locally(HttpApp.currentPreResponseHandlers, Option.none()),
+    Effect.provideService(HttpServerRequest, given),
+  ) as Effect.Effect<HttpResponse, unknown, Exclude<R, HttpServerRequest>>
+}

@@ -8,7 +8,7 @@ import type { HttpResponse } from "../../HttpResponse.js"
 import * as Interop from "../../Interop.js"
 import { relay } from "../foreignRequest.js"
 import { isStreamed } from "../response.js"
-import { adoptHeaders, keepingCause } from "./handOver.js"
+import { adoptHeaders } from "./handOver.js"
 
 /** A streamed body runs in a fiber of its own, which must end with the request even if the middleware drops it. */
 const toWebResponse = Effect.fnUntraced(function* (response: HttpResponse) {
@@ -31,29 +31,28 @@ export const runWeb = (
   middleware: WebMiddleware,
   request: HttpRequest,
   next: Effect.Effect<HttpResponse>,
-): Effect.Effect<HttpResponse, unknown, Scope.Scope> =>
-  keepingCause(next, (next) => {
-    const given = Interop.toWebRequest(request)
-    const headers = Object.fromEntries(given.headers)
-    // The request that the function passed on, or undefined once it has ended without.
-    const passed = Deferred.unsafeMake<Request | undefined>(FiberId.none)
-    const pass = (request?: Request) => Deferred.unsafeDone(passed, Effect.succeed(request))
+): Effect.Effect<HttpResponse, unknown, Scope.Scope> => {
+  const given = Interop.toWebRequest(request)
+  const headers = Object.fromEntries(given.headers)
+  // The request that the function passed on, or undefined once it has ended without.
+  const passed = Deferred.unsafeMake<Request | undefined>(FiberId.none)
+  const pass = (request?: Request) => Deferred.unsafeDone(passed, Effect.succeed(request))
 
-    let rest!: { resolve: (response: Response) => void; reject: (reason: Error) => void }
-    const answer = new Promise<Response>((resolve, reject) => (rest = { resolve, reject }))
-    answer.catch(() => {})
-    const outcome = (async () => middleware(given, (changed = given) => (pass(changed), answer)))()
-    const end = () => pass()
-    outcome.then(end, end)
+  let rest!: { resolve: (response: Response) => void; reject: (reason: Error) => void }
+  const answer = new Promise<Response>((resolve, reject) => (rest = { resolve, reject }))
+  answer.catch(() => {})
+  const outcome = (async () => middleware(given, (changed = given) => (pass(changed), answer)))()
+  const end = () => pass()
+  outcome.then(end, end)
 
-    return Effect.gen(function* () {
-      const changed = yield* passed
-      if (changed !== undefined) {
-        adoptHeaders(request, headers, Object.fromEntries(changed.headers))
-        rest.resolve(yield* Effect.flatMap(next, toWebResponse))
-      }
-      const response = yield* Effect.tryPromise({ try: () => outcome, catch: (error) => error })
-      if (response instanceof Response) return Interop.fromWebResponse(response)
-      return yield* Effect.dieMessage("Web middleware must return a Response: its own, or that of next().")
-    }).pipe(Effect.onError(() => Effect.sync(() => rest.reject(new Error("The request has ended.")))))
-  })
+  return Effect.gen(function* () {
+    const changed = yield* passed
+    if (changed !== undefined) {
+      adoptHeaders(request, headers, Object.fromEntries(changed.headers))
+      rest.resolve(yield* Effect.flatMap(next, toWebResponse))
+    }
+    const response = yield* Effect.tryPromise({ try: () => outcome, catch: (error) => error })
+    if (response instanceof Response) return Interop.fromWebResponse(response)
+    return yield* Effect.dieMessage("Web middleware must return a Response: its own, or that of next().")
+  }).pipe(Effect.onError(() => Effect.sync(() => rest.reject(new Error("The request has ended.")))))
+}

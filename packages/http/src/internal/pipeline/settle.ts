@@ -1,9 +1,11 @@
+import * as Ambient from "@varve/core/Ambient"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
 import type { HttpResponse } from "../../HttpResponse.js"
 import type { Erased } from "../effects.js"
 import type { Exchange } from "../exchange.js"
+import { CheckedResponse } from "../response.js"
 import { render } from "./failure.js"
 import type { Step } from "./step.js"
 
@@ -27,11 +29,49 @@ const recover = (cause: Cause.Cause<unknown>, request: Exchange): Erased<HttpRes
     })
   })
 
-/** The rest of the way, with any failure turned into its answer. */
-export const settle = (next: Step, request: Exchange): Effect.Effect<HttpResponse> =>
+const answerOf = (next: Step, request: Exchange): Effect.Effect<HttpResponse> =>
   Effect.uninterruptibleMask((restore) =>
     Effect.catchAllCause(restore(Effect.suspend(() => next(request))), (cause) => recover(cause, request)),
   ) as Effect.Effect<HttpResponse>
+
+/** Carries the answer to a failure out through a transaction, which would take the answer itself for a success. */
+class RollBack extends Error {
+  constructor(readonly response: HttpResponse) {
+    super("The request failed inside a transaction that Middleware.make began.")
+  }
+}
+
+/**
+ * Lets `wrap` see any failure of the rest as its answer, yet never lets that commit a transaction. One that `wrap`
+ * began is rolled back by a defect, and for one further out, whatever `wrap` answers keeps the failure as its cause.
+ */
+export const settle = (
+  next: Step,
+  request: Exchange,
+  wrap: (next: Effect.Effect<HttpResponse>) => Erased<HttpResponse>,
+): Erased<HttpResponse> =>
+  Effect.flatMap(Ambient.current, (outer) => {
+    let failure: HttpResponse["cause"]
+    const answer = Effect.flatMap(answerOf(next, request), (response) => {
+      failure = response.cause
+      if (failure === undefined) return Effect.succeed(response)
+      return Effect.flatMap(Ambient.current, ({ units }) =>
+        units.every((unit) => outer.units.includes(unit))
+          ? Effect.succeed(response)
+          : Effect.die(new RollBack(response)),
+      )
+    })
+    return Effect.matchCauseEffect(wrap(answer), {
+      onSuccess: (response) => {
+        const { status, headers, body, cause = failure } = response
+        return Effect.succeed(cause === response.cause ? response : new CheckedResponse(status, headers, body, cause))
+      },
+      onFailure: (cause) => {
+        const defect = Cause.squash(cause)
+        return defect instanceof RollBack ? Effect.succeed(defect.response) : Effect.failCause(cause)
+      },
+    })
+  })
 
 const isSame = (one: Cause.Cause<unknown>, other: Cause.Cause<unknown>) =>
   Cause.size(one) === Cause.size(other) && Cause.squash(one) === Cause.squash(other)
