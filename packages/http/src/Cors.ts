@@ -5,6 +5,7 @@ import type { HttpRequest } from "./HttpRequest.js"
 import * as HttpResponse from "./HttpResponse.js"
 import { compileOrigins, isAnyOrigin } from "./internal/cors/origins.js"
 import { checkOptions, grantsOf } from "./internal/cors/policy.js"
+import { withRole } from "./internal/pipeline/middleware.js"
 import { addVary } from "./internal/vary.js"
 import * as Middleware from "./Middleware.js"
 
@@ -38,8 +39,8 @@ const isPreflight = ({ method, headers }: HttpRequest) =>
   method === "OPTIONS" && headers["origin"] !== undefined && headers["access-control-request-method"] !== undefined
 
 /**
- * Middleware for an app. Attach it first: it then answers preflights before any other work, and its headers are on
- * every answer, errors included. A request from a refused origin goes on, and the browser withholds the answer.
+ * An app's first middleware: anywhere else, start-up fails. It answers preflights before any other work, and its headers
+ * are on every answer, errors included. A request from a refused origin goes on, and the browser withholds the answer.
  *
  * @example
  * ```ts
@@ -59,7 +60,7 @@ export const make = <R = never>(options: Options<R>): Middleware.Middleware<R> =
     return HttpResponse.modify(varied, { headers: { "access-control-allow-origin": origin, ...granted } })
   }
 
-  return Middleware.make({ onStart: checkOptions(options) }, ({ request }, next) =>
+  const middleware = Middleware.make({ onStart: checkOptions(options) }, ({ request }, next) =>
     Effect.flatMap(allow(request), (origin) => {
       if (!isPreflight(request)) return Effect.map(next, (response) => finish(response, origin, grants.request))
       const isPrivate = request.headers["access-control-request-private-network"] === "true"
@@ -68,4 +69,5 @@ export const make = <R = never>(options: Options<R>): Middleware.Middleware<R> =
       )
     }),
   )
+  return withRole("cors", middleware)
 }

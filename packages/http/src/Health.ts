@@ -9,6 +9,7 @@ import * as Controller from "./Controller.js"
 import type { HttpRequest } from "./HttpRequest.js"
 import * as HttpResponse from "./HttpResponse.js"
 import { makeLevel } from "./internal/level.js"
+import { withRole } from "./internal/pipeline/middleware.js"
 import * as Middleware from "./Middleware.js"
 import * as Route from "./Route.js"
 
@@ -54,8 +55,8 @@ const readiness = ({ checks = {}, timeout = "2 seconds" }: Options) => {
 
 /**
  * Adds `GET /health`, a 200 for as long as the process serves, and `GET /ready`, a 503 while a check fails or the server
- * is shutting down. Both are answered ahead of the app's middleware, so they need no token or tenant, and an overloaded
- * process is not taken for a dead one.
+ * is shutting down. Both are answered ahead of all middleware but CORS, so they need no token or tenant, and an
+ * overloaded process is not taken for a dead one.
  *
  * @example
  * ```ts
@@ -89,6 +90,10 @@ export const serve: {
       const { endpoint } = request
       return (endpoint?.method === "GET" ? byPath.get(endpoint.path)?.(request) : undefined) ?? Effect.void
     })
-    return makeLevel({ ...self, members: [...self.members, ...routes], uses: [first, ...self.uses] })
+    return makeLevel({
+      ...self,
+      members: [...self.members, ...routes],
+      uses: [withRole("probes", first), ...self.uses],
+    })
   },
 )

@@ -1,12 +1,13 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { App, ServeOptions } from "../../App.js"
+import type { HttpError } from "../../HttpError.js"
 import * as Problem from "../../Problem.js"
 import { InvalidApp } from "../../StartError.js"
 import { Exchange } from "../exchange.js"
 import { resolveLimits, resolveTrust, type Settings } from "../settings.js"
 import type { Incoming, Outgoing } from "../transport/transport.js"
-import { flatten, middlewareOf } from "./flatten.js"
+import { checkCorsIsFirst, flatten, middlewareOf } from "./flatten.js"
 import { makeFibers } from "./fibers.js"
 import { Roster } from "./roster.js"
 import { makeRouter } from "./router.js"
@@ -17,6 +18,8 @@ export interface Dispatcher {
   readonly settings: Settings
   /** Starts on a request. The answer may have been sent by the time that this returns. */
   readonly dispatch: (incoming: Incoming, outgoing: Outgoing) => Run
+  /** Answers what never became a request, in the app's error format. No middleware sees it. */
+  readonly refuse: (incoming: Incoming, outgoing: Outgoing, error: HttpError) => void
   /** Tells requests that the app is shutting down. */
   readonly beginDraining: Effect.Effect<void>
   /** Waits until no request is under way. */
@@ -27,6 +30,7 @@ export interface Dispatcher {
 const shedMillis = 1000
 
 const compile = (app: App<unknown>, options: ServeOptions) => {
+  checkCorsIsFirst(app)
   const settings: Settings = {
     limits: resolveLimits(options.limits),
     trust: resolveTrust(options.trustProxy),
@@ -66,6 +70,9 @@ export const makeDispatcher = <R>(
       return run
     }
 
+    const refuse: Dispatcher["refuse"] = (incoming, outgoing, error) =>
+      new Run(new Exchange(incoming, settings), outgoing, runs).start(() => error)
+
     const beginDraining = Effect.suspend(() => {
       settings.shutdown.isDraining = true
       return settings.shutdown.began.open
@@ -81,5 +88,5 @@ export const makeDispatcher = <R>(
       for (const run of runs.active.toArray()) run.abandon()
       return idle
     })
-    return { settings, dispatch, beginDraining, idle }
+    return { settings, dispatch, refuse, beginDraining, idle }
   })

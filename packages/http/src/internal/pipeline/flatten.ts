@@ -17,9 +17,27 @@ export interface Placed {
   readonly pipes: ReadonlyArray<Pipe<unknown>>
 }
 
-/** The middleware among what a level uses. */
+const asWritten = (uses: ReadonlyArray<Usable>) => uses.filter((used): used is Attachable => used._tag === "Middleware")
+
+const isCors = ({ role }: Attachable) => role === "cors"
+
+/** The middleware among what a level uses, in the order that it runs. Only the probes can be written before CORS. */
 export const middlewareOf = (uses: ReadonlyArray<Usable>): ReadonlyArray<Attachable> =>
-  uses.filter((used): used is Attachable => used._tag === "Middleware")
+  asWritten(uses).sort((one, other) => Number(isCors(other)) - Number(isCors(one)))
+
+const hasCors = (member: Member): boolean =>
+  asWritten(member.uses).some(isCors) || (member._tag === "Controller" && member.members.some(hasCors))
+
+/** Throws unless CORS is the app's first middleware. Moving it there could put it ahead of a service that it needs. */
+export const checkCorsIsFirst = ({ members, uses }: App<unknown>): void => {
+  if (members.some(hasCors)) {
+    throw new Error("CORS on a controller or a route would never see a preflight. Attach it with App.use.")
+  }
+  const [, ...later] = asWritten(uses).filter(({ role }) => role !== "probes")
+  if (later.some(isCors)) {
+    throw new Error("CORS must answer preflights before any other work. Attach it once, before all other middleware.")
+  }
+}
 
 const docKeys = ["summary", "description", "operationId", "deprecated", "hidden", "produces", "openApi"] as const
 

@@ -10,7 +10,15 @@ import type { Step } from "./step.js"
 export interface Attachable extends Middleware<never, unknown> {
   readonly onStart: Options["onStart"]
   readonly attach: (next: Step) => Step
+  /** Marks the ready-made middleware whose place is fixed: CORS runs first, and then the health probes. */
+  readonly role?: "cors" | "probes"
 }
+
+/** Gives middleware its fixed place. */
+export const withRole = <M extends object>(role: NonNullable<Attachable["role"]>, middleware: M): M => ({
+  ...middleware,
+  role,
+})
 
 type Run = (...args: ReadonlyArray<unknown>) => unknown
 
