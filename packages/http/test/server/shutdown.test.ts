@@ -43,8 +43,10 @@ it.scopedLive("a port in use is a one-line error", () =>
     const { port } = yield* start(Route.get("/", () => Effect.void))
     const child = yield* startScript(program, { env: { PORT: String(port) } })
     expect(yield* child.exited).toBe(1)
-    expect(child.output()).toContain(`Cannot listen on 127.0.0.1:${port}: the port is in use.`)
-    expect(child.output()).not.toMatch(/^\s+at /m)
+    const [, report] = child.output().split(/ERROR \(#\d+\):/)
+    expect(report?.trim()).toBe(
+      `ListenFailed: Cannot listen on 127.0.0.1:${port}: the port is in use. Stop what is using it, or choose another port.`,
+    )
   }),
 )
 

@@ -1,5 +1,5 @@
 import { expect, it } from "@effect/vitest"
-import { App, Body, HttpResponse, Route } from "@varve/http"
+import { App, Body, HttpResponse, Route, TestClient } from "@varve/http"
 import { eventually } from "@varve/test-support/eventually"
 import { Effect, Stream } from "effect"
 import { listen } from "../support/hosts.js"
@@ -54,7 +54,27 @@ it.scopedLive("answers 431 to headers over the limit", () =>
     yield* send(head("GET /", `x-big: ${"x".repeat(16_000)}`))
     yield* waitFor(/200 OK/)
     yield* send(head("GET /", `x-big: ${"x".repeat(16_500)}`))
-    expect(yield* closed).toContain("HTTP/1.1 431")
+    expect(yield* closed).toMatch(/HTTP\/1.1 431[^]*problem\+json[^]*"status":431.*limit of 16384 bytes."}$/)
+  }),
+)
+
+it.scopedLive("a client that is still sending its headers reads the 431, in the app's own format", () =>
+  Effect.gen(function* () {
+    const formatted = App.make([], { formatError: ({ status, title }) => HttpResponse.text(`${title} ✗`, { status }) })
+    yield* captureLogs
+    const client = TestClient.fromFetch(fetch, (yield* listen(formatted)).url)
+    const response = yield* client.get("/", { headers: { cookie: "x".repeat(2 ** 22) } })
+    expect(response).toMatchObject({ status: 431, text: "Request Header Fields Too Large ✗" })
+  }),
+)
+
+it.scopedLive("writes no refusal into the middle of an answer", () =>
+  Effect.gen(function* () {
+    const route = Route.get("/", () => HttpResponse.stream(Stream.concat(Stream.make("begun"), Stream.never)))
+    const { send, waitFor, closed } = yield* open(App.make([route]))
+    yield* Effect.zipRight(send(head("GET /")), waitFor(/begun/))
+    yield* send("nonsense\r\n\r\n")
+    expect(yield* closed).toMatch(/begun\r\n$/)
   }),
 )
 
@@ -65,7 +85,7 @@ it.scopedLive.each([
   Effect.gen(function* () {
     const { send, closed } = yield* open(app, { limits })
     yield* send(start)
-    expect(yield* closed).toMatch(/^HTTP\/1.1 408/)
+    expect(yield* closed).toMatch(/^HTTP\/1.1 408[^]*"status":408,"detail":".* 50 ms."}$/)
   }),
 )
 
@@ -75,7 +95,7 @@ it.scopedLive("takes a whole URL and OPTIONS * as targets, and refuses what is n
     yield* send(head("GET http://localhost?a=1") + head("OPTIONS *") + head("PURGE /"))
     expect(yield* waitFor(/405[^]*}$/)).toMatch(/"\/\?a=1"HTTP\/1.1 204[^]*HTTP\/1.1 405/)
     yield* send("nonsense\r\n\r\n")
-    expect(yield* closed).toContain("HTTP/1.1 400")
+    expect(yield* closed).toMatch(/HTTP\/1.1 400[^]*"detail":"The request is not valid HTTP: /)
   }),
 )
 

@@ -6,6 +6,7 @@ import { ListenFailed } from "../../StartError.js"
 import type { Dispatcher } from "../pipeline/dispatcher.js"
 import { Connections } from "./connections.js"
 import { hasBody, NodeTransport } from "./node.js"
+import { refuseUnreadable } from "./unreadable.js"
 
 /** Where to listen, and the milliseconds that shutting down may take. */
 export interface ListenOptions {
@@ -15,7 +16,8 @@ export interface ListenOptions {
   readonly deadline: number
 }
 
-const makeServer = ({ settings, dispatch }: Dispatcher, connections: Connections): Http.Server => {
+const makeServer = (dispatcher: Dispatcher, connections: Connections): Http.Server => {
+  const { settings, dispatch } = dispatcher
   const { headerBytes, headerTime, keepAlive } = settings.limits
   const serve = (request: Http.IncomingMessage, response: Http.ServerResponse, awaitsContinue: boolean) => {
     const transport = new NodeTransport(request, response, settings, awaitsContinue)
@@ -37,6 +39,7 @@ const makeServer = ({ settings, dispatch }: Dispatcher, connections: Connections
   }
   return Http.createServer(options, accept)
     .on("checkContinue", (request, response) => serve(request, response, true))
+    .on("clientError", (fault, socket) => refuseUnreadable(dispatcher, fault, socket as Net.Socket))
     .on("connection", (socket: Net.Socket) => connections.add(socket))
 }
 

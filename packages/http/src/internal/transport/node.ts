@@ -7,8 +7,8 @@ import { isBodiless } from "../response.js"
 import type { Settings } from "../settings.js"
 import type { Incoming, Outgoing } from "./transport.js"
 
-/** How long the rest of a body that nobody wants is still taken in. */
-const lingerMillis = 5000
+/** How long the rest of a request that nobody wants is still taken in. */
+export const lingerMillis = 5000
 
 /** Whether a request announces a body. */
 export const hasBody = ({ headers }: IncomingMessage): boolean =>

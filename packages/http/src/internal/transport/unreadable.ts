@@ -1,0 +1,64 @@
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import { type ServerResponse, STATUS_CODES } from "node:http"
+import type { Socket } from "node:net"
+import * as HttpError from "../../HttpError.js"
+import type { HttpResponse } from "../../HttpResponse.js"
+import type { Dispatcher } from "../pipeline/dispatcher.js"
+import type { ResolvedLimits } from "../settings.js"
+import { lingerMillis, plainAddress } from "./node.js"
+import type { Incoming, Outgoing } from "./transport.js"
+
+/** What Node's server reports. Its parser gives a `reason`. */
+type Fault = NodeJS.ErrnoException & { readonly reason?: string }
+
+const errorOf = ({ code, reason }: Fault, { headerBytes, headerTime }: ResolvedLimits) => {
+  switch (code) {
+    case "HPE_HEADER_OVERFLOW":
+      return HttpError.make(431, `The URL and headers are larger than the limit of ${headerBytes} bytes.`)
+    case "HPE_CHUNK_EXTENSIONS_OVERFLOW":
+      return HttpError.make(413, "The extensions of a chunk are too large.")
+    case "ERR_HTTP_REQUEST_TIMEOUT":
+      return HttpError.make(408, `The headers did not arrive within ${headerTime} ms.`)
+    default:
+      return HttpError.badRequest(`The request is not valid HTTP${reason === undefined ? "" : `: ${reason}`}.`)
+  }
+}
+
+const serialize = ({ status, headers }: HttpResponse, body: string | Uint8Array = "") => {
+  const all = { ...headers, "content-length": String(Buffer.byteLength(body)), connection: "close" }
+  const lines = Object.entries(all).flatMap(([name, value]) => [value].flat().map((line) => `${name}: ${line}\r\n`))
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ""}\r\n${lines.join("")}\r\n`
+  return Buffer.concat([Buffer.from(head, "latin1"), Buffer.from(body)])
+}
+
+const blankRequest = (socket: Socket): Incoming => ({
+  method: "",
+  url: "/",
+  headers: {},
+  remoteAddress: plainAddress(socket.remoteAddress),
+  isEncrypted: false,
+  source: socket,
+  openBody: () => undefined,
+})
+
+/** Answers what Node could not read as a request, where Node itself would send a bare status, and hangs up. */
+export const refuseUnreadable = (dispatcher: Dispatcher, fault: Fault, socket: Socket): void => {
+  // Node has no public way to ask which answer a socket is busy with.
+  const current = (socket as { _httpMessage?: ServerResponse | null })._httpMessage
+  // The rest of the headers may be on their way, and closing on them would lose the answer to a reset.
+  const lingers = fault.code === "HPE_HEADER_OVERFLOW" && !current
+  if (lingers && socket.writableEnded) return
+  if (!socket.writable || current?.headersSent) return void socket.destroy()
+
+  const drop = () => void socket.destroy()
+  const send: Outgoing["send"] = (response, body) => {
+    socket.end(serialize(response, body))
+    if (!lingers) return drop()
+    const deadline = setTimeout(drop, lingerMillis).unref()
+    socket.once("close", () => clearTimeout(deadline))
+  }
+  const stream: Outgoing["stream"] = (response, body) =>
+    Effect.map(Stream.runCollect(body), (chunks) => send(response, Buffer.concat([...chunks])))
+  dispatcher.refuse(blankRequest(socket), { send, stream, drop }, errorOf(fault, dispatcher.settings.limits))
+}
