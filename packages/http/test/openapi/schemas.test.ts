@@ -30,6 +30,34 @@ it("shows Validate's checks and notes", async () => {
   expect([required, named]).toEqual([["email", "nick", "ip"], {}])
 })
 
+it("leaves out the text that Effect's filters give themselves", async () => {
+  const { fields } = await convert({
+    ...[Schema.pattern(/^a/), Schema.minLength(2), Schema.maxLength(9), Schema.length(1), Schema.length(2)]
+      .concat(Schema.length({ min: 1, max: 2 }), Schema.startsWith("a"), Schema.nonEmptyString())
+      .reduce((all, filter, index) => ({ ...all, [`text${index}`]: filter(Schema.String) }), {}),
+    ...[Schema.int(), Schema.between(-1, 1.5), Schema.positive(), Schema.nonNegative(), Schema.lessThan(3)]
+      .concat(Schema.greaterThanOrEqualTo(2), Schema.multipleOf(5), Schema.finite())
+      .reduce((all, filter, index) => ({ ...all, [`number${index}`]: filter(Schema.Number) }), {}),
+    list: Schema.Array(Schema.String).pipe(Schema.minItems(1), Schema.maxItems(3)),
+    id: Schema.UUID.pipe(Schema.brand("Id")),
+  })
+  expect(JSON.stringify(fields)).not.toMatch(/"title"|"description"/)
+  expect(fields).toMatchObject({ text0: { pattern: "^a" }, number1: { minimum: -1, maximum: 1.5 } })
+})
+
+it("keeps the app's own text, on a filter or beneath one, and text that says more than its keyword", async () => {
+  const { fields } = await convert({
+    on: Schema.Number.pipe(Schema.between(1, 5, { title: "Stars", description: "a number between 1 and 5 stars" })),
+    beneath: Schema.String.pipe(Validate.description("Your name."), Schema.maxLength(9)),
+    lower: Schema.String.pipe(Schema.lowercased()),
+  })
+  expect(fields).toEqual({
+    on: { type: "number", minimum: 1, maximum: 5, title: "Stars", description: "a number between 1 and 5 stars" },
+    beneath: { type: "string", maxLength: 9, description: "Your name." },
+    lower: { type: "string", pattern: "^[^A-Z]*$", description: "a lowercase string" },
+  })
+})
+
 it("makes a component of each named schema and class, once", async () => {
   const Tag = Schema.Struct({ name: Schema.String }).annotations({ identifier: "Tag", description: "A tag." })
   class Post extends Schema.Class<Post>("Post")({ tag: Tag }) {}

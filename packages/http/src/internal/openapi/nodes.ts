@@ -3,6 +3,7 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import type { Json } from "../../OpenApi.js"
 import { castFor } from "../input/cast.js"
+import { stockTextOf } from "./stockText.js"
 
 /** Effect names its own schemas too, but nobody wants a component called `Int`. */
 const builtIn: ReadonlySet<AST.AST> = new Set(
@@ -25,7 +26,8 @@ const copy = <Node extends object>(node: Node, changes: { readonly [K in keyof N
 const annotate = (ast: AST.AST, added: AST.Annotations): AST.AST => {
   const { [AST.IdentifierAnnotationId]: _, [AST.JSONIdentifierAnnotationId]: __, ...kept } = ast.annotations
   const annotations: Record<PropertyKey, unknown> = { ...kept, ...added }
-  if (builtIn.has(ast)) for (const id of [AST.TitleAnnotationId, AST.DescriptionAnnotationId]) delete annotations[id]
+  const unwanted = builtIn.has(ast) ? [AST.TitleAnnotationId, AST.DescriptionAnnotationId] : stockTextOf(ast)
+  for (const id of unwanted) delete annotations[id]
   return copy(ast, { annotations })
 }
 
