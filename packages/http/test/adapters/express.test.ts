@@ -5,7 +5,6 @@ import { Effect } from "effect"
 import { rateLimit } from "express-rate-limit"
 import helmet from "helmet"
 import type { ServerResponse } from "node:http"
-import { onTestFinished, vi } from "vitest"
 import { onEveryHost } from "../support/hosts.js"
 import { captureLogs } from "../support/logs.js"
 import { appWith } from "./app.js"
@@ -41,9 +40,12 @@ it.scoped(
   "express-rate-limit counts each client, by the address that a trusted proxy gives, and has no complaint",
   () =>
     Effect.gen(function* () {
-      const complaints = vi.spyOn(console, "error")
-      onTestFinished(() => complaints.mockRestore())
-      const limiter = Adapter.fromExpress(rateLimit({ limit: 2, windowMs: 3_600_000, standardHeaders: "draft-6" }))
+      const complaints: Array<unknown> = []
+      const complain = (error: unknown) => void complaints.push(error)
+      const logger = { error: complain, warn: complain }
+      const limiter = Adapter.fromExpress(
+        rateLimit({ limit: 2, windowMs: 3_600_000, standardHeaders: "draft-6", logger }),
+      )
       const client = yield* TestClient.make(appWith(limiter), { trustProxy: ["loopback"] })
       const from = (address: string) => client.get("/", { headers: { "x-forwarded-for": address } })
       const responses = yield* Effect.forEach(["192.0.2.1", "192.0.2.1", "192.0.2.1", "192.0.2.2"], from)
@@ -57,7 +59,7 @@ it.scoped(
         },
         { status: 200 },
       ])
-      expect(complaints).not.toHaveBeenCalled()
+      expect(complaints).toEqual([])
     }),
 )
 
