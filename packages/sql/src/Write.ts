@@ -102,7 +102,7 @@ export interface DeleteOptions extends UpdateOptions {
 export interface UpsertOptions<T extends Table.Any, G> extends Options {
   /** The fields of a unique index, or a constraint's name. The default is the key, or any with `update: false`. */
   readonly conflict?: ReadonlyArray<Table.FieldName<T>> | { readonly constraint: string }
-  /** What to do to the row that exists: copy these fields, make these changes, or nothing. The default copies all. */
+  /** What to do to the row that exists: copy these fields, make these changes, or nothing. The default copies all but the key. */
   readonly update?: ReadonlyArray<FieldName<T>> | Changes<T> | false
   /** Updates the row that exists only if it matches. */
   readonly where?: Where.For<T, G>

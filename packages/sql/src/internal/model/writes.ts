@@ -5,7 +5,6 @@ import * as Option from "effect/Option"
 import * as Order from "effect/Order"
 import { UniqueViolation } from "../../DatabaseError.js"
 import { UnreadableValue } from "../../ModelError.js"
-import type { Write } from "../caching/SourceCache.js"
 import { planInserts, planUpdates, planUpserts } from "../plan/batches.js"
 import { identityOf, textsOf } from "../plan/byKey.js"
 import type { Draft } from "../plan/Draft.js"
@@ -13,7 +12,7 @@ import { keyTexts } from "../plan/keyed.js"
 import { KeyList } from "../plan/markers.js"
 import type { Params } from "../plan/params.js"
 import { planDelete, planPurge } from "../plan/update.js"
-import type { Call } from "../plan/write.js"
+import type { Call, WritePlan } from "../plan/write.js"
 import type { Row } from "../table/decoder.js"
 import type { Definition } from "../table/Definition.js"
 import type { Session, Step } from "./Session.js"
@@ -21,21 +20,41 @@ import type { Session, Step } from "./Session.js"
 /** The rows that a write gave back. */
 export type Written = Step<ReadonlyArray<Row>>
 
-const send = (session: Session, { cached }: Definition, write: Write): Written =>
+const send = (session: Session, { cached }: Definition, write: WritePlan): Written =>
   Effect.flatMap(session.cache.write(cached, write), cached.decode)
 
-const sendAll = (session: Session, table: Definition, writes: ReadonlyArray<Write>): Written => {
-  if (writes.length <= 1) return writes[0] ? send(session, table, writes[0]) : Effect.succeed([])
-  const sending = Effect.forEach(writes, (write) => send(session, table, write))
-  return session.atomically(() => Effect.map(sending, Arr.flatten))
+const sendEach = (session: Session, table: Definition, writes: ReadonlyArray<WritePlan>): Written =>
+  writes.length === 1
+    ? send(session, table, writes[0]!)
+    : Effect.map(
+        Effect.forEach(writes, (write) => send(session, table, write)),
+        Arr.flatten,
+      )
+
+/** The fault is then the table's, not the call's. Its caller must still learn that trying again would write twice. */
+const afterWriting = <E>(error: E): E | UnreadableValue => {
+  if (!(error instanceof UnreadableValue)) return error
+  const { table, field, reason } = error
+  return new UnreadableValue({
+    table,
+    field,
+    reason: `${reason}. The write stands unless its transaction fails`,
+    cause: error,
+  })
 }
 
+/** A value that the schema hasn't seen is checked only as its row comes back, so its write may have to be undone. */
+const sendAll = (session: Session, table: Definition, writes: ReadonlyArray<WritePlan>): Written =>
+  writes.length > 1 || writes[0]?.isUnchecked
+    ? session.atomically(() => sendEach(session, table, writes))
+    : Effect.mapError(sendEach(session, table, writes), afterWriting)
+
 /** Plans and runs a write of one statement. */
-export const write = (session: Session, table: Definition, planner: (draft: Draft) => Write): Written =>
-  session.plan(table, planner, (planned) => send(session, table, planned))
+export const write = (session: Session, table: Definition, planner: (draft: Draft) => WritePlan): Written =>
+  session.plan(table, planner, (planned) => sendAll(session, table, [planned]))
 
 /** Plans and runs a write of any number of statements. Nothing is sent unless every row is valid. */
-const writeAll = (session: Session, table: Definition, planner: (draft: Draft) => ReadonlyArray<Write>): Written =>
+const writeAll = (session: Session, table: Definition, planner: (draft: Draft) => ReadonlyArray<WritePlan>): Written =>
   session.plan(table, planner, (writes) => sendAll(session, table, writes))
 
 /** Inserts rows that bring nothing through relations. Callers pair what it gives with `list` by position. */
@@ -46,23 +65,44 @@ export const insertRows = (session: Session, table: Definition, list: unknown, c
     () => new UnreadableValue({ table: table.name, field: "*", reason: "a trigger kept back a row that was inserted" }),
   )
 
-/** `Model.upsertBulk`. */
+const mayWriteNothing = ({ options }: Call): boolean => options.update === false || "where" in options
+
+/** The row that an upsert conflicts with is another tenant's, under an index that all tenants share. */
+const takenByAnother = (table: Definition, { options: { conflict } }: Call): UniqueViolation => {
+  const { constraint } = (conflict ?? {}) as { readonly constraint?: string }
+  const fields = constraint
+    ? []
+    : ((conflict as ReadonlyArray<string> | undefined) ?? table.key.map(({ name }) => name))
+  return new UniqueViolation({ table: table.name, constraint: constraint ?? "its key", fields })
+}
+
+/** `Model.upsertBulk`. A row that another tenant's keeps out fails it, unless its options let it leave rows out. */
 export const upsertBulk = (session: Session, table: Definition, list: unknown, call: Call): Written =>
-  writeAll(session, table, (draft) => planUpserts(draft, list, call))
+  session.plan(
+    table,
+    (draft) => planUpserts(draft, list, call),
+    (writes) => {
+      const { length } = list as ReadonlyArray<unknown>
+      if (length === 0 || !table.managed.tenantId || mayWriteNothing(call)) return sendAll(session, table, writes)
+      return session.atomically(() =>
+        Effect.filterOrFail(
+          sendEach(session, table, writes),
+          (rows) => rows.length === length,
+          () => takenByAnother(table, call),
+        ),
+      )
+    },
+  )
 
 /** `Model.upsert`. */
 export const upsert = (session: Session, table: Definition, values: unknown, call: Call): Step<unknown> =>
-  Effect.flatMap(upsertBulk(session, table, [values], call), ([row]): Step<unknown> => {
-    const { update, conflict } = call.options
-    if (update === false || "where" in call.options) return Effect.succeed(Option.fromNullable(row))
-    if (row) return Effect.succeed(row)
-    // The row that it conflicts with is another tenant's, under an index that all tenants share.
-    const { constraint } = (conflict ?? {}) as { readonly constraint?: string }
-    const fields = constraint
-      ? []
-      : ((conflict as ReadonlyArray<string> | undefined) ?? table.key.map(({ name }) => name))
-    return Effect.fail(new UniqueViolation({ table: table.name, constraint: constraint ?? "its key", fields }))
-  })
+  Effect.flatMap(
+    writeAll(session, table, (draft) => planUpserts(draft, [values], call)),
+    ([row]): Step<unknown> => {
+      if (mayWriteNothing(call)) return Effect.succeed(Option.fromNullable(row))
+      return row ? Effect.succeed(row) : Effect.fail(takenByAnother(table, call))
+    },
+  )
 
 /** `Model.updateBulk`. */
 export const updateBulk = (session: Session, table: Definition, list: unknown, call: Call): Written =>

@@ -37,6 +37,8 @@ export class Draft {
   unknownName: Effect.Effect<string> | undefined
   /** Whether it holds SQL that the planner didn't write, and so may read other tables too. */
   hasFragment = false
+  /** Whether it writes a value that the database works out, and that may not fit its field. */
+  hasUncheckedValue = false
   readonly #values: Array<Parameter> = []
   readonly #fields: Array<string | undefined> = []
   readonly #aliases: Array<string> = []

@@ -1,6 +1,5 @@
 /** Splits a write of many rows into statements. */
 import * as Arr from "effect/Array"
-import type { Write } from "../caching/SourceCache.js"
 import type { TextRow } from "../execution/Executor.js"
 import type { Field } from "../table/Definition.js"
 import { identityOf } from "./byKey.js"
@@ -11,7 +10,7 @@ import { keyText } from "./keyed.js"
 import { KeyList } from "./markers.js"
 import { listOf, paramsOf } from "./params.js"
 import { planUpdate, planUpdateEach, stampKeys, updateKeys } from "./update.js"
-import type { Call } from "./write.js"
+import type { Call, WritePlan } from "./write.js"
 
 /** Bounds the size of one statement's arrays, and of its result. */
 const rowsPerStatement = 10_000
@@ -30,14 +29,14 @@ const rowsOf = (draft: Draft, what: string, list: unknown): ReadonlyArray<Cells>
 }
 
 /** Plans `insert` and `insertBulk`. */
-export const planInserts = (draft: Draft, list: unknown, call: Call): ReadonlyArray<Write> => {
+export const planInserts = (draft: Draft, list: unknown, call: Call): ReadonlyArray<WritePlan> => {
   paramsOf(draft, "insert", call.options, stampKeys)
   const batches = batchesOf(draft, rowsOf(draft, "insertBulk", list))
   return batches.map((rows) => planInsert(draft.another(), { ...call, rows }))
 }
 
 /** Plans `upsert` and `upsertBulk`. Rows share a statement only if they give the same fields, since those are copied. */
-export const planUpserts = (draft: Draft, list: unknown, call: Call): ReadonlyArray<Write> => {
+export const planUpserts = (draft: Draft, list: unknown, call: Call): ReadonlyArray<WritePlan> => {
   paramsOf(draft, "upsert", call.options, [...stampKeys, "conflict", "update", "where"])
   const rows = rowsOf(draft, "upsertBulk", list).map((cells, index) => {
     const values = valuesOf(draft, (list as ReadonlyArray<unknown>)[index])
@@ -55,7 +54,7 @@ export const planUpserts = (draft: Draft, list: unknown, call: Call): ReadonlyAr
 
 /** The statements of an `updateBulk`, and each key's position in its list. */
 export interface Updates {
-  readonly writes: ReadonlyArray<Write>
+  readonly writes: ReadonlyArray<WritePlan>
   readonly positions: ReadonlyMap<string, number>
 }
 
@@ -65,7 +64,7 @@ export const planUpdates = (draft: Draft, list: unknown, call: Call): Updates =>
   const { table } = draft
   const positions = new Map<string, number>()
   const shapes = new Map<string, { readonly fields: ReadonlyArray<Field>; readonly rows: Array<TextRow> }>()
-  const singles: Array<Write> = []
+  const singles: Array<WritePlan> = []
   for (const [index, item] of listOf(draft, "updateBulk", list).entries()) {
     const changes = { ...valuesOf(draft, item) }
     const key = keyText(draft, table, changes)

@@ -70,8 +70,11 @@ export const areTexts = (cells: Cells): cells is ReadonlyMap<Field, string | nul
 export const shapeOf = (cells: Cells): string => Array.from(cells.keys(), (field) => field.name).join()
 
 /** The SQL of a cell. */
-export const cellSql = (draft: Draft, scope: Scope, field: Field, cell: Cell): string =>
-  cell === null || typeof cell === "string" ? bindField(draft, scope.root, field, cell) : sqlOf(draft, scope, cell)!
+export const cellSql = (draft: Draft, scope: Scope, field: Field, cell: Cell): string => {
+  if (cell === null || typeof cell === "string") return bindField(draft, scope.root, field, cell)
+  draft.hasUncheckedValue = true
+  return sqlOf(draft, scope, cell)!
+}
 
 /** A field, and the SQL of its new value. */
 export type Assignment = readonly [field: Field, sql: string]

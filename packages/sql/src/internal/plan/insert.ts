@@ -1,5 +1,4 @@
 import { TenantRequired } from "../../TenantError.js"
-import type { Write } from "../caching/SourceCache.js"
 import { type Field, quote } from "../table/Definition.js"
 import { bindRows } from "./binding.js"
 import { areTexts, type Assignment, type Cells, cellSql, changedCells, shapeOf, stamp, writableField } from "./cells.js"
@@ -7,7 +6,7 @@ import type { Draft } from "./Draft.js"
 import { isPlainObject, listOf, type Params } from "./params.js"
 import { fromItem, resolve, type Scope, visibility, whereClause } from "./Scope.js"
 import { whereOf } from "./where.js"
-import { assignmentsOf, type Call, setList, setting, writeOf, writeScope } from "./write.js"
+import { assignmentsOf, type Call, setList, setting, writeOf, type WritePlan, writeScope } from "./write.js"
 
 /** An insert of one statement's worth of rows. */
 export interface Insertion extends Call {
@@ -65,24 +64,30 @@ const conflictFields = (draft: Draft, scope: Scope, conflict: unknown): Readonly
   return fields.length > 0 ? fields : draft.refuse("upsert needs conflict: the fields of a unique index")
 }
 
-/** Matches the indexes that migrations make: they cover the tenant, unless on `id`, and ignore deleted rows. */
+const isFilledId = ({ name, optional, fallback }: Field): boolean => name === "id" && optional && !fallback
+
+/** Matches the indexes that migrations make: they ignore deleted rows, and cover the tenant unless on a filled-in `id`. */
 const conflictTarget = (draft: Draft, scope: Scope, { conflict, update }: Params): string => {
   if (conflict === undefined && update === false) return ""
   if (isPlainObject(conflict)) return ` on constraint ${quote(String(conflict.constraint))}`
   const { tenantId, deleted } = draft.table.managed
   const fields = conflictFields(draft, scope, conflict)
-  const covered = tenantId && !(fields.length === 1 && fields[0]!.name === "id") ? [tenantId, ...fields] : fields
+  const covered = tenantId && !fields.every(isFilledId) ? [tenantId, ...fields] : fields
   return ` (${[...new Set(covered)].map((field) => field.sql).join(", ")})${deleted ? ` where not ${deleted.sql}` : ""}`
 }
 
 const conflictAssignments = (draft: Draft, scope: Scope, { options, now, given = [] }: Insertion) => {
   const { update, conflict } = options
-  const { deleted } = draft.table.managed
+  const {
+    key,
+    managed: { deleted },
+  } = draft.table
   const copied = (fields: ReadonlyArray<Field>) => fields.map((field): Assignment => [field, `excluded.${field.sql}`])
-  const matched = isPlainObject(conflict) ? [] : conflictFields(draft, scope, conflict)
+  // The key that was made for a new row must not replace the one by which other rows know the old.
+  const kept = isPlainObject(conflict) ? key : [...key, ...conflictFields(draft, scope, conflict)]
   const changes =
     update === undefined
-      ? copied(given.filter((field) => !matched.includes(field)))
+      ? copied(given.filter((field) => !kept.includes(field)))
       : Array.isArray(update)
         ? copied(update.map((name: string) => writableField(draft.table, name)))
         : assignmentsOf(draft, scope, changedCells(draft, update))
@@ -91,7 +96,7 @@ const conflictAssignments = (draft: Draft, scope: Scope, { options, now, given =
 }
 
 /** Plans an insert or an upsert. */
-export const planInsert = (draft: Draft, insertion: Insertion): Write => {
+export const planInsert = (draft: Draft, insertion: Insertion): WritePlan => {
   const scope = writeScope(draft)
   const { root } = scope
   const insert = `insert into ${fromItem(root)} ${rowsSql(draft, scope, insertion)}`

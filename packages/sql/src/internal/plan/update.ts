@@ -1,5 +1,4 @@
 /** Plans the writes to rows that exist. Each is one statement with its condition. */
-import type { Write } from "../caching/SourceCache.js"
 import type { TextRow } from "../execution/Executor.js"
 import type { Field } from "../table/Definition.js"
 import { bindRows, operandSql } from "./binding.js"
@@ -8,7 +7,7 @@ import type { Draft } from "./Draft.js"
 import { type Params, paramsOf, show } from "./params.js"
 import { expressionOf, fromItem, type Scope, visibility, whereClause } from "./Scope.js"
 import { condition, requiredCondition, whereOf } from "./where.js"
-import { assignmentsOf, type Call, setList, setting, writeOf, writeScope } from "./write.js"
+import { assignmentsOf, type Call, setList, setting, writeOf, type WritePlan, writeScope } from "./write.js"
 
 /** The rows that a write is about, and when it is made. */
 export interface Reach extends Call {
@@ -35,7 +34,7 @@ const stamps = (draft: Draft, { options, now }: Call) => [
   ...stamp(draft, "updatedAt", options, now),
 ]
 
-const planSet = (draft: Draft, reach: Reach, changes: (scope: Scope) => ReadonlyArray<Assignment>): Write => {
+const planSet = (draft: Draft, reach: Reach, changes: (scope: Scope) => ReadonlyArray<Assignment>): WritePlan => {
   const scope = writeScope(draft)
   const assignments = [...changes(scope), ...stamps(draft, reach)]
   const text = `update ${fromItem(scope.root)} set ${setList(scope.root, assignments)}${reachSql(draft, scope, reach)}`
@@ -43,7 +42,7 @@ const planSet = (draft: Draft, reach: Reach, changes: (scope: Scope) => Readonly
 }
 
 /** Plans `update`. */
-export const planUpdate = (draft: Draft, reach: Reach, cells: Cells): Write => {
+export const planUpdate = (draft: Draft, reach: Reach, cells: Cells): WritePlan => {
   paramsOf(draft, "update", reach.options, updateKeys)
   return planSet(draft, reach, (scope) => assignmentsOf(draft, scope, cells))
 }
@@ -54,7 +53,7 @@ export const planUpdateEach = (
   fields: ReadonlyArray<Field>,
   rows: ReadonlyArray<TextRow>,
   call: Call,
-): Write => {
+): WritePlan => {
   const { root } = writeScope(draft)
   const { key } = root.table
   const given = bindRows(draft, root, [...key, ...fields], rows)
@@ -68,21 +67,26 @@ export const planUpdateEach = (
   return writeOf(draft, root, text, setting(assignments))
 }
 
+/** A counter's usual step, which needs no transaction around it: only a sum beyond 2⁵³ could not be read. */
+const isSmallStep = ({ codec }: Field, amount: unknown): boolean =>
+  codec.plain && (typeof amount === "bigint" || (typeof amount === "number" && Math.abs(amount) < 2 ** 32))
+
 /** Plans `increment`. A field that is null counts as zero. */
-export const planIncrement = (draft: Draft, reach: Reach, amounts: unknown): Write => {
+export const planIncrement = (draft: Draft, reach: Reach, amounts: unknown): WritePlan => {
   paramsOf(draft, "increment", reach.options, updateKeys)
   return planSet(draft, reach, (scope) =>
     Object.entries(valuesOf(draft, amounts)).map(([name, amount]) => {
       const field = writableField(draft.table, name)
       const column = expressionOf(scope.root, field)
       const sql = operandSql(draft, scope, column, amount) ?? draft.refuse(`${show(name)} can't be increased by null`)
+      if (!isSmallStep(field, amount)) draft.hasUncheckedValue = true
       return [field, `${field.codec.nullable ? `coalesce(${column.sql}, 0)` : column.sql} + ${sql}`]
     }),
   )
 }
 
 /** Plans `delete`. */
-export const planDelete = (draft: Draft, reach: Reach): Write => {
+export const planDelete = (draft: Draft, reach: Reach): WritePlan => {
   const { hard } = paramsOf(draft, "delete", reach.options, [...updateKeys, "hard"])
   const { deleted } = draft.table.managed
   if (deleted && hard !== true) return planSet(draft, reach, () => [[deleted, "true"]])
@@ -91,14 +95,14 @@ export const planDelete = (draft: Draft, reach: Reach): Write => {
 }
 
 /** Plans `restore`. */
-export const planRestore = (draft: Draft, reach: Reach): Write => {
+export const planRestore = (draft: Draft, reach: Reach): WritePlan => {
   const deleted = draft.table.managed.deleted ?? draft.refuse("it has no deleted field, so there is nothing to restore")
   const options = { ...paramsOf(draft, "restore", reach.options, stampKeys), deleted: "only" }
   return planSet(draft, { ...reach, options }, () => [[deleted, "false"]])
 }
 
 /** Plans `purge`. A row's last change was its deletion, so `updatedAt` says when that was. */
-export const planPurge = (draft: Draft, params: Params): Write => {
+export const planPurge = (draft: Draft, params: Params): WritePlan => {
   const { before } = paramsOf(draft, "purge", params, ["before", "where"])
   const { key, managed } = draft.table
   if (!managed.deleted || !managed.updatedAt) draft.refuse("purge needs the fields deleted and updatedAt")

@@ -39,6 +39,12 @@ export const setting = (assignments: ReadonlyArray<Assignment>): Write["effect"]
   sets: assignments.map(([field]) => field.column),
 })
 
+/** One statement of a write. */
+export interface WritePlan extends Write {
+  /** Whether the database works out a value that its field may be unable to read. */
+  readonly isUnchecked: boolean
+}
+
 /** Finishes a write: its statement, which returns the rows it wrote, and what the cache needs to know about it. */
 export const writeOf = (
   draft: Draft,
@@ -46,7 +52,7 @@ export const writeOf = (
   text: string,
   effect: Write["effect"],
   returned: ReadonlyArray<Field> = table.fields,
-): Write => {
+): WritePlan => {
   const returning =
     returned.length === 0 ? "" : ` returning ${returned.map((field) => `${alias}.${field.sql}`).join(", ")}`
   return {
@@ -54,5 +60,6 @@ export const writeOf = (
     table: { name, tenant },
     effect,
     returnsRows: returning !== "",
+    isUnchecked: draft.hasUncheckedValue,
   }
 }

@@ -13,6 +13,8 @@ export interface Codec {
   /** The kind of what the application sees. */
   readonly typeKind: Kind
   readonly nullable: boolean
+  /** Whether reading it runs no schema. */
+  readonly plain: boolean
   readonly read: (text: string | null, oid: number) => unknown
   /** For a value to store: it must pass the whole schema. */
   readonly write: (value: unknown) => string | null
@@ -57,6 +59,7 @@ export const makeCodec = (declared: Schema.Schema.AnyNoContext, json = false): C
     kind,
     typeKind,
     nullable,
+    plain,
     write: (value) => format(encode(value)),
     read: (text, oid) => {
       if (text !== null) return plain ? form.parse(text, oid) : decode(form.parse(text, oid))
