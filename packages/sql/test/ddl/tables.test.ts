@@ -31,6 +31,22 @@ layer(EmptyDatabase)("tables", (it) => {
     }),
   )
 
+  it.effect("makes an id cover the tenant unless the database fills it in", () =>
+    Effect.gen(function* () {
+      const ids = [
+        ["chosen", Column.text(), "tenant_id, id"],
+        ["random", Column.uuid({ default: Column.sql("gen_random_uuid()") }), "id"],
+        ["counted", Column.identity(), "id"],
+      ] as const
+      for (const [table, id, key] of ids) {
+        yield* Migration.createTable(table, { id })
+        expect(yield* constraintsOf(table)).toEqual([`${table}_pkey PRIMARY KEY (${key})`])
+        yield* Migration.alterTable(table, { key: "id" })
+        expect(yield* constraintsOf(table)).toEqual([`${table}_pkey PRIMARY KEY (${key})`])
+      }
+    }),
+  )
+
   it.effect("makes a natural key cover the tenant, also when it is changed", () =>
     Effect.gen(function* () {
       const columns = { sku: Column.text(), size: Column.text() }

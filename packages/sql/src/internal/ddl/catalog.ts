@@ -7,13 +7,14 @@ import type { Shape } from "./definitions.js"
 import { quoteBeside, quoteRelation } from "./identifiers.js"
 import { ask, render } from "./step.js"
 
-const hasColumn = (name: string) =>
-  `exists (select from pg_attribute where attrelid = $1::regclass and attname = '${name}' and not attisdropped)`
+const hasColumn = (name: string, condition = "true") => `exists (
+  select from pg_attribute where attrelid = $1::regclass and attname = '${name}' and not attisdropped and ${condition})`
 
 const shapeQuery = `
   select json_build_object(
     'hasTenant', ${hasColumn("tenant_id")},
     'hasDeleted', ${hasColumn("deleted")},
+    'fillsId', ${hasColumn("id", "(atthasdef or attidentity <> '')")},
     'keys', array(
       select array_to_json(array(
         select attname from pg_attribute where attrelid = indrelid and attnum = any (indkey[0:indnkeyatts - 1])))
@@ -25,6 +26,7 @@ const decodeShape = Schema.decodeUnknownSync(
     Schema.Struct({
       hasTenant: Schema.Boolean,
       hasDeleted: Schema.Boolean,
+      fillsId: Schema.Boolean,
       keys: Schema.Array(Schema.Array(Schema.String)),
     }),
   ),

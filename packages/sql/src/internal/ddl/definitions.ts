@@ -65,7 +65,7 @@ export interface ForeignKey<Field extends string = string> extends ReferenceOpti
 
 /** A table, apart from its columns. */
 export interface TableOptions<Field extends string = string> extends Basics {
-  /** The primary key, in place of the basic `id`. Unless it is `"id"`, it covers the tenant. */
+  /** The primary key, in place of the basic `id`. It covers the tenant, unless it is an `id` that the database fills in. */
   readonly key?: Field | ReadonlyArray<Field>
   /** The columns of each unique index: short for an entry of `indexes`. */
   readonly unique?: ReadonlyArray<ReadonlyArray<Field>>
@@ -79,6 +79,8 @@ export interface TableOptions<Field extends string = string> extends Basics {
 export interface Shape {
   readonly hasTenant: boolean
   readonly hasDeleted: boolean
+  /** Whether it has an `id` that is an identity or has a default. */
+  readonly fillsId: boolean
   /** The columns of each unique index that a foreign key could point to. */
   readonly keys: ReadonlyArray<ReadonlyArray<string>>
 }

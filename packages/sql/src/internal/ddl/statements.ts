@@ -31,9 +31,9 @@ export const basicColumns = (options: TableOptions): Record<string, Column.Colum
 export const columnDefinition = (field: string, { type, nullable, filled }: Column.Column): string =>
   words(quoteColumn(field), type, !nullable && "not null", filled)
 
-/** A primary key. Two tenants may both want a natural key, whereas an `id` is never handed out twice. */
-export const primaryKey = (fields: ReadonlyArray<string>, hasTenant: boolean): string => {
-  const isId = fields.length === 1 && fields[0] === "id"
+/** A primary key. Two tenants may choose the same key, whereas the database never hands out an `id` twice. */
+export const primaryKey = (fields: ReadonlyArray<string>, hasTenant: boolean, fillsId: boolean): string => {
+  const isId = fillsId && fields.length === 1 && fields[0] === "id"
   return `primary key ${columnList(hasTenant && !isId && !fields.some(isTenant) ? ["tenantId", ...fields] : fields)}`
 }
 
@@ -44,9 +44,10 @@ export const createTable = (
   { checks = {}, key: given }: TableOptions,
 ): string => {
   const key = [given ?? ("id" in columns ? "id" : [])].flat()
+  const fillsId = columns.id?.filled !== undefined
   const lines = [
     ...Object.entries(columns).map(([field, column]) => columnDefinition(field, column)),
-    ...(key.length === 0 ? [] : [primaryKey(key, Object.keys(columns).some(isTenant))]),
+    ...(key.length === 0 ? [] : [primaryKey(key, Object.keys(columns).some(isTenant), fillsId)]),
     ...Object.entries(checks).map(([name, condition]) => `constraint ${quote(name)} check (${condition})`),
   ]
   return `create table ${quoteRelation(table)} (${lines.join(", ")})`

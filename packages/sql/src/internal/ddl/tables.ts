@@ -63,11 +63,11 @@ export const createTable = <Own extends string, const O extends TableOptions = o
 
 const replacePrimaryKey = Effect.fnUntraced(function* (table: string, fields: ReadonlyArray<string>) {
   const quoted = yield* render(() => quoteRelation(table))
-  const { hasTenant } = yield* shapeOf(table)
+  const { hasTenant, fillsId } = yield* shapeOf(table)
   const old = yield* ask("select conname from pg_constraint where conrelid = $1::regclass and contype = 'p'", quoted)
   yield* send(() => [
     ...old.map(([name]) => `alter table ${quoted} ${drop("constraint", quote(name ?? ""))}`),
-    `alter table ${quoted} add ${Statements.primaryKey(fields, hasTenant)}`,
+    `alter table ${quoted} add ${Statements.primaryKey(fields, hasTenant, fillsId)}`,
   ])
 })
 
