@@ -74,9 +74,10 @@ export const addLinks: (
 
 /** Finds a link's target among the rows that the relation's own filter lets through, if it has one. */
 const shown = ({ graph }: Session, { target, through, defaults }: Link) => {
-  if (!("where" in defaults)) return skip
+  const { where = skip, deleted } = defaults
+  if (where === skip && deleted !== "only") return skip
   const linked = target.key.map(({ name }, i) => ({ [name]: new Reference(through!.to[i]!.name, true) }))
-  return new Subquery(target, { where: { _and_: [...linked, defaults.where] }, deleted: "include" }, graph)
+  return new Subquery(target, { where: { _and_: [...linked, where] }, deleted: deleted ?? "include" }, graph)
 }
 
 /** Removes the parents' links that `unlink` names, or that `set` leaves out. */

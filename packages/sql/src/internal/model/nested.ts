@@ -92,11 +92,12 @@ const updateThrough = Effect.fnUntraced(function* (
   }
   const related = matching([table, link.local], rows, [target, link.remote])
   const within = "where" in link.defaults ? { _and_: [related, link.defaults.where] } : related
+  const reach = { now: call.now, options: { ...call.options, deleted: link.defaults.deleted }, within }
   for (const where of actions.delete) {
-    yield* write(session, target, (draft) => planDelete(draft, { ...call, where, within }))
+    yield* write(session, target, (draft) => planDelete(draft, { ...reach, where }))
   }
   for (const { where, changes } of actions.update) {
-    yield* updateTrees(session, target, { ...call, where, within }, changes)
+    yield* updateTrees(session, target, { ...reach, where }, changes)
   }
   if (link.kind !== "belongsTo") return yield* Effect.as(insertChildren(session, link, parents, call), rows)
   const [inserted] = yield* insertTrees(session, target, actions.insert, call)
@@ -104,8 +105,8 @@ const updateThrough = Effect.fnUntraced(function* (
   return yield* write(session, table, (draft) => {
     if (table.key.length === 0) draft.refuse(`it needs a key for an update to insert through "${link.name}"`)
     const where = matching([table, table.key], rows, [table, table.key])
-    const reach = { where, now: call.now, options: { ...call.options, deleted: "include" } }
-    return planUpdate(draft, reach, changedCells(draft, copied(inserted, link.remote, link.local)))
+    const again = { where, now: call.now, options: { ...call.options, deleted: "include" } }
+    return planUpdate(draft, again, changedCells(draft, copied(inserted, link.remote, link.local)))
   })
 })
 

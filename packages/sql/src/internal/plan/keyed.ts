@@ -3,6 +3,7 @@
  * pairs them, and not JavaScript's: `citext`, `uuid` and `numeric` all have several spellings of one value.
  */
 import * as Predicate from "effect/Predicate"
+import * as Record from "effect/Record"
 import type { Read } from "../caching/SourceCache.js"
 import type { TextRow } from "../execution/Executor.js"
 import { isToMany, type Link } from "../relations/graph.js"
@@ -84,7 +85,9 @@ export const planRelation = (
   keys: ReadonlyArray<TextRow>,
   { options, above }: Trail,
 ): RelationPlan => {
-  const params = paramsOf(draft, `the relation ${show(link.name)}`, { ...link.defaults, ...asked }, relationKeys)
+  // A request's missing limit must not lift the one that the relation declares.
+  const merged = { ...link.defaults, ...Record.filter(asked, Predicate.isNotUndefined) }
+  const params = paramsOf(draft, `the relation ${show(link.name)}`, merged, relationKeys)
   const { target, near, from } = farSide(draft, link)
   const scope = scopeOf(draft, target, params.with)
   const remote = local.length > link.remote.length ? [...link.remote, near.table.managed.tenantId!] : link.remote

@@ -79,6 +79,16 @@ const actionsOf = (draft: Draft, link: Link, given: Params): Actions => {
   }
 }
 
+/** A write has no order or limit, so through such a relation it would reach rows that a read doesn't show. */
+const refuseSliced = (draft: Draft, link: Link, { update, delete: deletes, unlink, set }: Actions): void => {
+  const slicing = isToMany(link) ? ["limit", "offset"] : link.kind === "hasOne" ? ["orders", "offset"] : []
+  const option = slicing.find((name) => link.defaults[name] !== undefined)
+  if (option === undefined || (update.length + deletes.length + unlink.length === 0 && set === undefined)) return
+  draft.refuse(
+    `the relation ${show(link.name)} picks its rows by ${option}, so they can't be changed through it. Use their model`,
+  )
+}
+
 /** Whether some values name a relation. */
 export const isNested = (links: Links, values: unknown): boolean =>
   links.size > 0 && Predicate.isRecord(values) && Object.keys(values).some((name) => links.has(name))
@@ -93,6 +103,7 @@ export const nestingOf = (draft: Draft, write: "insert" | "update", values: unkn
     if (given === undefined) continue
     const what = `in an ${write}, the relation ${show(link.name)}`
     const actions = actionsOf(draft, link, paramsOf(draft, what, given, allowed[write][link.kind]))
+    refuseSliced(draft, link, actions)
     const filled = link.kind === "belongsTo" && actions.insert.length > 0 ? link.local : []
     refuseFilled(
       draft.table,
