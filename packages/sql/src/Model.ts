@@ -136,12 +136,15 @@ export interface Writes<T extends Table.Any, G, R> {
   purge(params: { readonly before: Date; readonly where?: Where.For<T, G> }): Effect.Effect<number, WriteError, R>
 }
 
-/** The reads and writes of one table. */
-export interface Model<T extends Table.Any, G = unknown, R = Database> extends Reads<T, G, R>, Writes<T, G, R> {
+/** The model of a view, which has no writes. */
+export interface View<T extends Table.Any, G = unknown, R = Database> extends Reads<T, G, R> {
   readonly table: T
   readonly cache: ModelCache.Controls<T, R>
   readonly name: string
 }
+
+/** The reads and writes of one table. */
+export interface Model<T extends Table.Any, G = unknown, R = Database> extends View<T, G, R>, Writes<T, G, R> {}
 
 /** Any model. */
 export interface Any {
@@ -160,11 +163,17 @@ export interface Options<G, D> {
   readonly name?: string
 }
 
-/** Makes a table's model. */
-export const make = <T extends Table.Any, G = unknown, D extends Datasource.Any | undefined = undefined>(
-  table: T,
-  options?: Options<G, D>,
-): Model<T, G, Database | Datasource.Requirement<D>> => makeModel(table, options ?? {})
+/** Makes a table's model. That of a view has only the reads. */
+export const make: {
+  <T extends Table.AnyView, G = unknown, D extends Datasource.Any | undefined = undefined>(
+    view: T,
+    options?: Options<G, D>,
+  ): View<T, G, Database | Datasource.Requirement<D>>
+  <T extends Table.Any, G = unknown, D extends Datasource.Any | undefined = undefined>(
+    table: T,
+    options?: Options<G, D>,
+  ): Model<T, G, Database | Datasource.Requirement<D>>
+} = (table: Table.Any, options?: Options<unknown, unknown>) => makeModel<never>(table, options ?? {})
 
 /** A statement, with each value as the text that is bound. */
 export interface Sql {

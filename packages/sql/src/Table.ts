@@ -61,7 +61,7 @@ export interface Options<Name extends string = string> {
   readonly defaulted?: ReadonlyArray<Name>
   /** Fields in `json` or `jsonb` columns whose schemas are scalars. Objects and arrays need not be listed. */
   readonly json?: ReadonlyArray<Name>
-  /** Refuses writes. */
+  /** Gives its model no writes. */
   readonly view?: boolean
   /** The table's name in the database, worked out for each call from the clock, the tenant or a `Context.Reference`. */
   readonly computedName?: Effect.Effect<string>
@@ -127,6 +127,7 @@ export interface Table<Name extends string, F, O> {
     readonly key: "key" extends keyof O ? Listed<O, "key"> : "id" & keyof RowFields<F, O>
     readonly writable: Writable<F, O>
     readonly omissible: Omissible<F, O>
+    readonly view: O extends { readonly view: true } ? true : false
   }
   readonly name: Name
   /** A whole row. */
@@ -157,6 +158,9 @@ export interface Any {
   }
   readonly name: string
 }
+
+/** Any table that was declared with `view: true`. */
+export type AnyView = Any & { readonly [TypeId]: { readonly view: true } }
 
 /** A table, or a model standing for its table. */
 export type Like = Any | { readonly table: Any }

@@ -154,6 +154,14 @@ describe("refusals", () => {
     Posts.aggregate({ aggrs: { sum: "createdAt" } })
   })
 
+  it("of a write to a view, which can still be read and joined", () => {
+    const Totals = Model.make(Table.make("totals", { authorId: Schema.Int }, { managed: false, view: true }))
+    expectTypeOf(item(Totals.select())).toEqualTypeOf<{ readonly authorId: number }>()
+    Users.select({ joins: [{ model: Totals, on: ["id", "authorId"] }], columns: ["totals.authorId"] })
+    expectTypeOf<keyof typeof Totals & keyof Model.Writes<typeof Post, unknown, never>>().toBeNever()
+    const _generic = <T extends Table.Any>(table: T) => Model.make(table).delete(Where.all)
+  })
+
   it("of values that can't be written", () => {
     // @ts-expect-error One is missing.
     Posts.insert({ title: "a" })

@@ -100,7 +100,8 @@ suite(`${tables} ${rows}
         Table.make("totals", { authorId: Schema.Int, views: Schema.Int }, { managed: false, view: true }),
       )
       expect(yield* Totals.getOrFail({ authorId: 1 })).toEqual({ authorId: 1, views: 85 })
-      expect(yield* refusal(Totals.delete(Where.all))).toMatch(/^InvalidQuery.*is a view/)
+      const untyped = Totals as Model.Model<typeof Totals.table>
+      expect(yield* refusal(untyped.delete(Where.all))).toMatch(/^InvalidQuery.*is a view/)
     }),
   )
 
@@ -141,6 +142,13 @@ suite(`${tables} ${rows}
       )
     }),
   )
+
+  it("a field can't share the column of a managed one, through which an input could set it", () => {
+    expect(() => Table.make("t", { tenant_id: Schema.String })).toThrow(/"tenant_id" in the column of "tenantId"/)
+    expect(() => Table.make("t", { org: Schema.String }, { columns: { tenantId: "org" } })).toThrow(
+      /"org" in the column/,
+    )
+  })
 
   it("the derived schemas never pass a managed field on", () => {
     const forged = { id: 1, tenantId: "other", deleted: true, createdAt: "2024-01-01", updatedAt: "2024-01-01" }

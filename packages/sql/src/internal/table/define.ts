@@ -68,6 +68,13 @@ export const define = (name: string, declared: Readonly<Record<string, Declared>
     ...Object.entries(declared).map(([field, declaration]) => makeField(field, declaration, false)),
     ...managed.filter((field) => field.name !== "id"),
   ]
+  for (const { name: own, column } of managed) {
+    const twin = fields.find((field) => field.column === column && field.name !== own)
+    if (twin)
+      refuse(
+        `keeps "${twin.name}" in the column of "${own}", which Varve manages. Remove the field, or pass { ${own}: false }`,
+      )
+  }
   const byName = new Map(fields.map((field) => [field.name, field]))
   const keyNames = [options.key ?? (byName.has("id") ? "id" : [])].flat()
   const key = keyNames.map((field) => byName.get(field) ?? refuse(`has no field "${field}" to be its key`))
