@@ -1,11 +1,11 @@
 import { expect } from "@effect/vitest"
 import { Model, Table, Transaction } from "@varve/sql"
 import { BigDecimal, DateTime, Effect, Option, Schema } from "effect"
-import { afterAll, vi } from "vitest"
+import { afterAll, beforeAll, vi } from "vitest"
 import { pluck, raw, refusal, suite } from "./harness.js"
 
 // Neither the process nor the server is in UTC, and they disagree.
-vi.stubEnv("TZ", "Pacific/Chatham")
+beforeAll(() => void vi.stubEnv("TZ", "Pacific/Chatham"))
 afterAll(() => void vi.unstubAllEnvs())
 
 const Mood = Schema.Literal("happy", "sad")
@@ -175,6 +175,7 @@ suite(`
       const Json = yield* modelOf("lossy", "jsonb", Schema.Unknown)
       for (const value of [NaN, { a: 1n }, new Map()])
         expect(yield* refusal(Json.insert({ value }))).toMatch(/^InvalidRow/)
+      expect(yield* refusal(Json.select({ where: { value: {} } }))).toMatch(/^InvalidQuery.*through _eq_/)
     }),
   )
 

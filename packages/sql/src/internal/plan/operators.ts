@@ -127,5 +127,10 @@ const eachOperator = (subject: Subject, object: Params): Array<Condition> =>
 /** The condition that stands under a column's name. */
 export const columnCondition = (subject: Subject, condition: unknown): Condition => {
   if (Array.isArray(condition)) return isIn(subject, condition)
-  return isPlainObject(condition) ? and(eachOperator(subject, condition)) : equals(subject, condition)
+  if (!isPlainObject(condition)) return equals(subject, condition)
+  const { draft, column } = subject
+  if (column.codec.kind === "json" && Object.keys(condition).length === 0) {
+    draft.refuse(`{} under ${show(column.name)} would match every row. Compare JSON through _eq_, or use Where.skip`)
+  }
+  return and(eachOperator(subject, condition))
 }
