@@ -3,6 +3,7 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import type { Json } from "../../OpenApi.js"
 import { castFor } from "../input/cast.js"
+import { update } from "../input/rewrite.js"
 import { stockTextOf } from "./stockText.js"
 
 /** Effect names its own schemas too, but nobody wants a component called `Int`. */
@@ -20,15 +21,12 @@ export const nameOf = (ast: AST.AST): string | undefined => {
   return Option.getOrUndefined(AST.getJSONIdentifier(ast)) ?? (isClass ? nameOf(ast.to) : undefined)
 }
 
-const copy = <Node extends object>(node: Node, changes: { readonly [K in keyof Node]?: unknown }): Node =>
-  Object.assign(Object.create(Object.getPrototypeOf(node)), node, changes)
-
 const annotate = (ast: AST.AST, added: AST.Annotations): AST.AST => {
   const { [AST.IdentifierAnnotationId]: _, [AST.JSONIdentifierAnnotationId]: __, ...kept } = ast.annotations
   const annotations: Record<PropertyKey, unknown> = { ...kept, ...added }
   const unwanted = builtIn.has(ast) ? [AST.TitleAnnotationId, AST.DescriptionAnnotationId] : stockTextOf(ast)
   for (const id of unwanted) delete annotations[id]
-  return copy(ast, { annotations })
+  return update(ast, { annotations })
 }
 
 /**
@@ -36,7 +34,7 @@ const annotate = (ast: AST.AST, added: AST.Annotations): AST.AST => {
  * its annotations.
  */
 const standIn = (ast: AST.AST, annotations: AST.Annotations): AST.AST =>
-  copy(Schema.NullOr(Schema.String).ast as AST.Union, { types: [ast], annotations })
+  update(Schema.NullOr(Schema.String).ast as AST.Union, { types: [ast], annotations })
 
 /** Stands in for a schema that is the named component. */
 export const referTo = (ast: AST.AST, name: string): AST.AST =>
@@ -82,29 +80,29 @@ export interface Visitor {
 }
 
 const withChildren = (ast: AST.AST, { beneath, member }: Visitor): AST.AST => {
-  const retype = <Node extends { readonly type: AST.AST }>(node: Node) => copy(node, { type: member(node.type) })
+  const retype = <Node extends { readonly type: AST.AST }>(node: Node) => update(node, { type: member(node.type) })
   switch (ast._tag) {
     case "Refinement":
-      return copy(ast, { from: standIn(ast.from, { [AST.SurrogateAnnotationId]: beneath(ast.from) }) })
+      return update(ast, { from: standIn(ast.from, { [AST.SurrogateAnnotationId]: beneath(ast.from) }) })
     case "Transformation":
       return ast.from.annotations[AST.SchemaIdAnnotationId] === AST.ParseJsonSchemaId
-        ? copy(ast, { to: member(ast.to) })
-        : copy(ast, { from: beneath(ast.from), to: nameOf(ast.to) === undefined ? ast.to : annotate(ast.to, {}) })
+        ? update(ast, { to: member(ast.to) })
+        : update(ast, { from: beneath(ast.from), to: nameOf(ast.to) === undefined ? ast.to : annotate(ast.to, {}) })
     case "Union":
-      return copy(ast, { types: ast.types.filter((type) => !AST.isUndefinedKeyword(type)).map(beneath) })
+      return update(ast, { types: ast.types.filter((type) => !AST.isUndefinedKeyword(type)).map(beneath) })
     case "TupleType":
       // JSON Schema cannot speak of elements that follow the rest.
       return ast.rest.length > 1
         ? new AST.TupleType([], [new AST.Type(AST.unknownKeyword)], true, ast.annotations)
-        : copy(ast, { elements: ast.elements.map(retype), rest: ast.rest.map(retype) })
+        : update(ast, { elements: ast.elements.map(retype), rest: ast.rest.map(retype) })
     case "TypeLiteral":
-      return copy(ast, {
+      return update(ast, {
         propertySignatures: ast.propertySignatures
           .filter(({ name, type }) => typeof name !== "symbol" && !AST.isUndefinedKeyword(type))
-          .map((field) => copy(retype(field), { name: String(field.name), isOptional: mayBeAbsent(field) })),
+          .map((field) => update(retype(field), { name: String(field.name), isOptional: mayBeAbsent(field) })),
         indexSignatures: ast.indexSignatures
           .filter(({ parameter }) => !AST.isSymbolKeyword(parameter))
-          .map((index) => copy(retype(index), { parameter: member(index.parameter) })),
+          .map((index) => update(retype(index), { parameter: member(index.parameter) })),
       })
     default:
       return ast
