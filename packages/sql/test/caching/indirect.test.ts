@@ -1,6 +1,6 @@
 /** Changes that a write makes without naming them. */
 import { expect, it } from "@effect/vitest"
-import { Model, ModelCache, Table } from "@varve/sql"
+import { Model, ModelCache, Table, Transaction } from "@varve/sql"
 import { Effect, Option, Schema } from "effect"
 import { blog, managed, Posts, startNode, titleOf } from "./harness.js"
 
@@ -69,4 +69,20 @@ it.scoped("a function that is called with a list of its columns may write", () =
     yield* Effect.zipRight(node.warm(titleOf(1)), node.run(node.sql`select * from rename(1) as (id int, stars int)`))
     expect(yield* node.run(titleOf(1))).toBe("new")
   }),
+)
+
+it.scoped.each(["set local search_path to other", "select set_config('search_path', 'other', true)"])(
+  "a write reaches another schema's table after: %s",
+  (redirect) =>
+    Effect.gen(function* () {
+      const node = yield* nodeOn(`create table links (id int primary key, slug text);
+        create schema other; create table other.links as select 1 as id, 'old' as slug`)
+      const Others = Model.make(Table.make("links", Links.table.Row.fields, { managed: false, schema: "other" }))
+      const read = Others.getOrFail({ id: 1 })
+      yield* node.warm(read)
+      yield* node.run(
+        Transaction.run(Effect.andThen(node.sql.unsafe(redirect), Links.update({ id: 1 }, { slug: "new" }))),
+      )
+      expect(yield* node.run(read)).toEqual({ id: 1, slug: "new" })
+    }),
 )

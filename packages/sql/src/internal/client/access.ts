@@ -7,6 +7,8 @@ const locking = /\bfor\s+(?:no\s+key\s+update|update|key\s+share|share)\b/g
 const writing = /\b(?:insert|update|delete|merge|into)\b/
 const reading = /^[\s(]*(?:select|with|values|table|show|explain)\b/
 const sessionOnly = /^\s*(?:set|reset|lock|notify|listen|unlisten|begin|start|savepoint|release)\b/
+/** After one of these, a model's name may stand for another table, so the cache can't tell what the model writes. */
+const redirecting = /\bset\s+(?:local\s+|session\s+)?(?:"?search_path|schema)\b|\bset_config\s*\(\s*'search_path'/i
 /** A name and a bracket, but not the columns of a common table expression. */
 const call = /((?:\bas\s+|\.\s*)?[\p{L}\d_$"]+)\s*\((?![^()]*\)\s*as\s*\([\s(]*(?:select|values|with|table)\b)/gu
 
@@ -41,6 +43,7 @@ const accessOfOne = (statement: string): Access => {
 
 /** Where raw SQL may run. It errs on the safe side: a call of any function that it doesn't know may write. */
 export const accessOf = (text: string): Access => {
+  if (redirecting.test(text)) return "write"
   const code = text.toLowerCase().replace(opaque, (found) => (found.startsWith('"') ? '""' : " "))
   const accesses = code
     .split(";")
