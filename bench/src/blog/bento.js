@@ -1,0 +1,38 @@
+// BentoCache, with the sizes and lifetimes that are Varve's defaults.
+import { BentoCache, bentostore } from "bentocache"
+import { memoryDriver } from "bentocache/drivers/memory"
+import { redisBusDriver, redisDriver } from "bentocache/drivers/redis"
+import { Redis } from "ioredis"
+
+const redisOf = (url) => redisDriver({ connection: new Redis(url, { enableAutoPipelining: true }) })
+
+// A number, since a text would be parsed on every call.
+const cacheOf = (store) => new BentoCache({ default: "main", ttl: 600_000, stores: { main: store } }).use("main")
+
+/** Memory, Redis and the bus. It is quickest without `serialize`, when all callers share one mutable value. */
+export const twoLayers = (url, { serialize = false, maxItems = 10_000 } = {}) =>
+  cacheOf(
+    bentostore()
+      .useL1Layer(memoryDriver({ maxItems, serialize }))
+      .useL2Layer(redisOf(url))
+      .useBus(redisBusDriver({ connection: { host: "127.0.0.1", port: Number(new URL(url).port) } })),
+  )
+
+export const redisAlone = (url) => cacheOf(bentostore().useL2Layer(redisOf(url)))
+
+/** Reads through a cache, and counts by itself: a listener for BentoCache's events would slow it. */
+export const readThrough = (cache, name, load) => {
+  let [reads, loads] = [0, 0]
+  return {
+    keyOf: (id) => `${name}:${id}`,
+    read: (id) => {
+      reads++
+      const factory = () => {
+        loads++
+        return load(id)
+      }
+      return cache.getOrSet({ key: `${name}:${id}`, factory })
+    },
+    lookups: () => ({ [`${name}/cache`]: reads - loads, [`${name}/database`]: loads }),
+  }
+}

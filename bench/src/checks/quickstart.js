@@ -1,0 +1,71 @@
+// How soon the built quick start listens on a running database, and how much memory it then idles in.
+import { query } from "@varve/test-support/postgres"
+import { Effect } from "effect"
+import { execFileSync, spawn } from "node:child_process"
+import { createInterface } from "node:readline"
+import { fileURLToPath } from "node:url"
+import { BenchFailed } from "../harness/BenchFailed.js"
+import { environment, stop } from "../harness/node.js"
+import { send } from "../harness/request.js"
+import { median } from "../harness/statistics.js"
+
+const program = fileURLToPath(new URL("../../../examples/quickstart/dist/main.js", import.meta.url))
+
+const portOf = (child) =>
+  Effect.async((resume) => {
+    const lines = []
+    createInterface(child.stdout).on("line", (line) => {
+      lines.push(line)
+      const match = /Listening on http:\/\/127\.0\.0\.1:(\d+)/.exec(line)
+      if (match) resume(Effect.succeed(Number(match[1])))
+    })
+    child.once("close", () => resume(new BenchFailed({ message: `The quick start ended:\n${lines.join("\n")}` })))
+  })
+
+const startOnce = Effect.fnUntraced(function* (databaseUrl, idleSeconds) {
+  const env = { ...environment, DATABASE_URL: databaseUrl, PORT: "0" }
+  const began = performance.now()
+  const child = yield* Effect.acquireRelease(
+    Effect.sync(() => spawn(process.execPath, [program], { env, stdio: ["ignore", "pipe", 2] })),
+    (child) => stop(child, () => child.kill("SIGTERM")),
+  )
+  const port = yield* portOf(child)
+  const millis = performance.now() - began
+
+  const { status } = yield* send(port, { path: "/posts" })
+  if (status !== 200) return yield* new BenchFailed({ message: `The quick start gave ${status} to GET /posts.` })
+  yield* Effect.sleep(`${idleSeconds} seconds`)
+  const kibibytes = Number(execFileSync("ps", ["-o", "rss=", "-p", String(child.pid)], { encoding: "utf8" }))
+  return { millis, megabytes: (kibibytes * 1024) / 1e6 }
+}, Effect.scoped)
+
+const finding = (name, values, limit, unit) => ({
+  name,
+  value: median(values),
+  limit,
+  unit,
+  detail: `the median of ${values.map(Math.round).join(", ")}`,
+})
+
+export const quickstart = {
+  name: "quickstart",
+  needs: ["postgres"],
+  run: Effect.fnUntraced(function* ({ postgres, rounds, seconds }) {
+    yield* query(postgres.url, "create database quickstart")
+    const starts = yield* Effect.replicateEffect(startOnce(new URL("quickstart", postgres.url).href, seconds), rounds)
+    return [
+      finding(
+        "Quick start: time until it listens",
+        starts.map(({ millis }) => millis),
+        1000,
+        " ms",
+      ),
+      finding(
+        "Quick start: resident memory when idle",
+        starts.map(({ megabytes }) => megabytes),
+        150,
+        " MB",
+      ),
+    ]
+  }),
+}
