@@ -8,7 +8,7 @@ import { hasWrk } from "./harness/load.js"
 const flags = {
   rounds: { type: "string", default: "5", about: "Timed rounds for each contestant" },
   seconds: { type: "string", default: "2", about: "The length of a round" },
-  "warm-up": { type: "string", default: "3", about: "Untimed seconds before the rounds" },
+  "warm-up": { type: "string", default: "5", about: "Untimed seconds before the rounds" },
   size: { type: "string", default: "1000000", about: "The larger size in the bulk, stream and invalidation checks" },
   load: { type: "string", about: "wrk or autocannon. By default wrk, if it is on the PATH" },
   json: { type: "boolean", about: "End with the ratios, as one line of JSON" },

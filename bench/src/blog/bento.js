@@ -9,11 +9,14 @@ const redisOf = (url) => redisDriver({ connection: new Redis(url, { enableAutoPi
 // A number, since a text would be parsed on every call.
 const cacheOf = (store) => new BentoCache({ default: "main", ttl: 600_000, stores: { main: store } }).use("main")
 
-/** Memory, Redis and the bus. It is quickest without `serialize`, when all callers share one mutable value. */
-export const twoLayers = (url, { serialize = false, maxItems = 10_000 } = {}) =>
+/**
+ * Memory, Redis and the bus. It is quickest without `serialize`, when all callers share one mutable value. But then an
+ * entry that came from Redis throws on its next read, so that suits only work that never leaves memory.
+ */
+export const twoLayers = (url, { serialize = true } = {}) =>
   cacheOf(
     bentostore()
-      .useL1Layer(memoryDriver({ maxItems, serialize }))
+      .useL1Layer(memoryDriver({ maxItems: 10_000, serialize }))
       .useL2Layer(redisOf(url))
       .useBus(redisBusDriver({ connection: { host: "127.0.0.1", port: Number(new URL(url).port) } })),
   )
@@ -23,15 +26,25 @@ export const redisAlone = (url) => cacheOf(bentostore().useL2Layer(redisOf(url))
 /** Reads through a cache, and counts by itself: a listener for BentoCache's events would slow it. */
 export const readThrough = (cache, name, load) => {
   let [reads, loads] = [0, 0]
-  return {
-    keyOf: (id) => `${name}:${id}`,
-    read: (id) => {
-      reads++
-      const factory = () => {
+  const keyOf = (id) => `${name}:${id}`
+  const getOrSet = (id) =>
+    cache.getOrSet({
+      key: keyOf(id),
+      factory: () => {
         loads++
         return load(id)
-      }
-      return cache.getOrSet({ key: `${name}:${id}`, factory })
+      },
+    })
+  return {
+    keyOf,
+    read: (id) => {
+      reads++
+      return getOrSet(id)
+    },
+    /** Quicker than `read` on a hit, and a round trip slower on a miss. */
+    readHot: async (id) => {
+      reads++
+      return (await cache.get({ key: keyOf(id) })) ?? getOrSet(id)
     },
     lookups: () => ({ [`${name}/cache`]: reads - loads, [`${name}/database`]: loads }),
   }

@@ -10,8 +10,8 @@ export const start = ({ databaseUrl, redisUrl, serialize }) => {
   const inRedis = readThrough(redisAlone(redisUrl), "inRedis", load)
   return {
     operations: {
-      memory: (turn) => inMemory.read(hotArticleAt(turn)),
-      redis: (turn) => inRedis.read(hotArticleAt(turn)),
+      memory: (turn) => inMemory.readHot(hotArticleAt(turn)),
+      redis: (turn) => inRedis.readHot(hotArticleAt(turn)),
     },
     lookups: () => ({ ...inMemory.lookups(), ...inRedis.lookups() }),
   }
