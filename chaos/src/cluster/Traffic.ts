@@ -3,7 +3,7 @@ import { type Command, firstMark, type Read, type Write } from "../checker/histo
 import type { Node } from "./Node.js"
 import { anyRead, anyWrite, readsPerWrite } from "./workload.js"
 
-const clientsPerNode = { readers: 4, writers: 2 }
+const clientsPerNode = { readers: 12, writers: 3 }
 
 /** How many of a node's latest cached reads its hit rate is taken over. */
 const window = 100

@@ -5,7 +5,7 @@ import { queries } from "../checker/World.js"
 import type { Request } from "../node/messages.js"
 
 /** Writers keep pace with readers, so that the hit rate doesn't depend on the machine. */
-export const readsPerWrite = 16
+export const readsPerWrite = 12
 
 const pick = <A>(items: ReadonlyArray<A>) => Effect.map(Random.nextIntBetween(0, items.length), (i) => items[i]!)
 

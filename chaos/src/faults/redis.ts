@@ -71,11 +71,11 @@ export const redisFaults: ReadonlyArray<Fault> = [
     ...ofRedis,
     name: "start-without-redis",
     takes: ["redis", "nodes", "postgres"],
-    outages: 4,
+    outages: 3,
     inflict: (scene) =>
       Effect.all([
-        scene.redis.kill,
         Effect.flatMap(scene.victim.node, (node) => node.retire),
+        scene.redis.kill,
         scene.victim.refill,
         endure(scene, scene.victim),
         scene.redis.start,
