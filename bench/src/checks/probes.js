@@ -69,9 +69,10 @@ const invalidation = Effect.fnUntraced(function* (size) {
   yield* askAll(Math.floor(size / 1000))
   ok(memoryHits() - hitsBefore >= 1000, "The queries were not all cached.")
 
-  // Only the first write finds them all valid. The mean takes in its cost, and any that it puts off.
+  // Collecting a large heap can outlast the cache's lease, which then needs time to be renewed.
   globalThis.gc()
   yield* Effect.sleep("2 seconds")
+  // Only the first write finds them all valid. The mean takes in its cost, and any that it puts off.
   const times = yield* Effect.forEach(Arr.range(1, 200), (index) => millisOf(rename(index)))
   equal(yield* ask(200), 1, "A cached query outlived the writes.")
   return { first: times[0], mean: sum(times) / times.length }
