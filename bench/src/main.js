@@ -26,8 +26,8 @@ const measure = Effect.fnUntraced(function* (options) {
   const findings = yield* Effect.forEach(options.checks, (check) =>
     Effect.andThen(Console.error(check.name), Effect.scoped(check.run(run))),
   )
-  const { rounds, seconds, warmUp, load } = options
-  return { machine, method: { rounds, seconds, warmUp, load }, cases: cases.flat(), checks: findings.flat() }
+  const { rounds, seconds, warmUp, cold, load } = options
+  return { machine, method: { rounds, seconds, warmUp, cold, load }, cases: cases.flat(), checks: findings.flat() }
 }, Effect.scoped)
 
 const main = Effect.gen(function* () {

@@ -1,4 +1,4 @@
-// BentoCache, with the sizes and lifetimes that are Varve's defaults.
+// BentoCache, with Varve's default size in memory and lifetime in Redis.
 import { BentoCache, bentostore } from "bentocache"
 import { memoryDriver } from "bentocache/drivers/memory"
 import { redisBusDriver, redisDriver } from "bentocache/drivers/redis"
@@ -7,7 +7,7 @@ import { Redis } from "ioredis"
 const redisOf = (url) => redisDriver({ connection: new Redis(url, { enableAutoPipelining: true }) })
 
 // A number, since a text would be parsed on every call.
-const cacheOf = (store) => new BentoCache({ default: "main", ttl: 600_000, stores: { main: store } }).use("main")
+const cacheOf = (store) => new BentoCache({ default: "main", ttl: 3_600_000, stores: { main: store } }).use("main")
 
 /**
  * Memory, Redis and the bus. It is quickest without `serialize`, when all callers share one mutable value. But then an

@@ -48,7 +48,7 @@ const timeCase = Effect.fnUntraced(function* ({ title, work, contestants, target
   // Another seed for each round of each case, or a cache would know the keys that are coming.
   const seedOf = (round) => `${title} ${round}`
   for (const contestant of warmUp > 0 ? contestants : []) {
-    yield* work.drive(contestant, { load, seconds: warmUp * (work.warmUpFactor ?? 1), seed: seedOf("warm-up") })
+    yield* work.drive(contestant, { load, seconds: warmUp, seed: seedOf("warm-up") })
   }
   const results = new Map(contestants.map(({ name }) => [name, { name, target: targets[name] ?? null, rounds: [] }]))
   for (let round = 0; round < rounds; round++) {
@@ -80,5 +80,9 @@ export const runRow = Effect.fnUntraced(function* (row, run) {
   }))
   // All before any round, since timed writes leave each database in a different state.
   for (const { title, work, contestants } of cases) yield* requireSameAnswers(title, work, contestants)
+  for (const contestant of row.fill && !run.cold ? started : []) {
+    yield* Console.error(`${row.name}: filling ${contestant.name}`)
+    yield* row.fill(contestant)
+  }
   return yield* Effect.forEach(cases, (each) => timeCase(each, run))
 })

@@ -91,7 +91,7 @@ const conditions = ({ machine, method, cases }) => {
       `- Commit ${machine.commit || "unknown"}, on ${machine.date}.`,
       `- ${machine.cores} cores of ${machine.cpu}, ${number(machine.memory / 1e9)} GB, ${machine.system}.`,
       `- Node ${machine.node}, PostgreSQL ${machine.postgres}, Redis ${machine.redis ?? "absent"}.`,
-      `- Rounds: ${method.rounds} of ${method.seconds} s, after ${method.warmUp} s of warm-up. HTTP load from ${method.load}.`,
+      `- Rounds: ${method.rounds} of ${method.seconds} s, after ${method.warmUp} s of warm-up${method.cold ? ", from cold caches" : ""}. HTTP load from ${method.load}.`,
       ...(loads.length > 0
         ? [
             `- Load average, with the benchmark's own: ${Math.min(...loads).toFixed(1)} to ${Math.max(...loads).toFixed(1)}.`,

@@ -1,8 +1,9 @@
 // A whole service over HTTP: an article with its author, a filtered list, and a share of writes.
-import { Effect } from "effect"
-import { articleCount, topicAt } from "../../blog/keys.js"
+import { Array as Arr, Effect } from "effect"
+import { articleAt, articleCount, topicAt } from "../../blog/keys.js"
 import { BenchFailed } from "../../harness/BenchFailed.js"
 import { httpCase } from "../../harness/cases.js"
+import { send } from "../../harness/request.js"
 import { countStaleReads } from "./staleness.js"
 import { readArticle, readTopic, starArticle, traffic } from "./traffic.js"
 
@@ -23,6 +24,20 @@ const probes = [
   { ...readArticle(articleCount + 1), status: 404 },
 ]
 
+/**
+ * Reads every article, the most popular last, as a service that has run for an hour would have. After a warm-up of fixed
+ * length alone, the slower contestant would also have the emptier cache.
+ */
+const fill = ({ nodes }) =>
+  Effect.forEach(
+    Arr.range(0, articleCount - 1).reverse(),
+    (rank) => send(nodes[0].port, readArticle(articleAt(rank))),
+    {
+      concurrency: connections,
+      discard: true,
+    },
+  )
+
 const inspect =
   (writeShare) =>
   (contestant, { seconds }) =>
@@ -42,8 +57,6 @@ const mix = (percent, target) =>
     targets: { "Fastify + Drizzle": target },
     connections,
     probes,
-    // Caches take longer to fill than code takes to compile.
-    warmUpFactor: 2,
     requests: ({ seed, seconds }) => traffic({ writeShare: percent / 100, count: seconds * requestsPerSecond, seed }),
     inspect: percent > 0 ? inspect(percent / 100) : undefined,
   })
@@ -56,5 +69,6 @@ export const service = {
     { name: "Fastify + Drizzle", module: at("fastify.js"), variant: { isCached: false } },
     { name: "Fastify + Drizzle + BentoCache", module: at("fastify.js"), variant: { isCached: true } },
   ],
+  fill,
   cases: [mix(0, 3), mix(1, 2), mix(10, 1)],
 }
