@@ -17,7 +17,8 @@ const readIfPresent = (file: string): string | undefined => {
   try {
     return fs.readFileSync(file, "utf8")
   } catch (error) {
-    if (fs.existsSync(file)) throw error
+    // A server that is starting may have made the file since it was missed.
+    if ((error as NodeJS.ErrnoException).code !== "ENOENT" && fs.existsSync(file)) throw error
     return undefined
   }
 }
