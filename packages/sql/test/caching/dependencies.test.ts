@@ -66,7 +66,7 @@ it.scoped("models on one table clear each other, whatever their keys, tenancy an
 
 it.scoped("each computed table name has its own entries", () =>
   Effect.gen(function* () {
-    class Shard extends Context.Reference<Shard>()("Shard", { defaultValue: () => "posts" }) {}
+    class Shard extends Context.Reference<Shard>()("dependencies/Shard", { defaultValue: () => "posts" }) {}
     const Sharded = Model.make(Table.make("shards", { title: Schema.String }, { computedName: Shard }))
     const node = yield* nodeOn(
       "create table posts_b (like posts including all); insert into posts_b (id, title) values (1, 'b')",

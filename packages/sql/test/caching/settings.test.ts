@@ -45,7 +45,7 @@ it.scoped("modelsClear and modelsClearedBy are followed, also in a cycle", () =>
 
 it.scoped("modelsClearedByFn is told what changed, and picks a shard, with or without its rows", () =>
   Effect.gen(function* () {
-    class Shard extends Context.Reference<Shard>()("Shard", { defaultValue: () => "a" }) {}
+    class Shard extends Context.Reference<Shard>()("settings/Shard", { defaultValue: () => "a" }) {}
     const { node, bump } = yield* triggered("a", "b", "c", "source")
     const Source = Model.make(counter("source"), { name: "Source" })
     const told: Array<ModelCache.Changed> = []
