@@ -31,7 +31,8 @@ describe.skipIf(!hasRedis)("a run", { timeout: 180_000 }, () => {
 
   it.live("fails if the cache is never on", () =>
     Effect.map(firstFailure("off", "none", 40), (outcome) => {
-      expect(errorsIn(outcome)).toEqual(["the cache stayed off"])
+      // It may have stale reads too: with no cache, reads go to the replica, and are as old as that is.
+      expect(errorsIn(outcome)).toContain("the cache stayed off")
       expect(outcome.reads).toBeGreaterThan(0)
       expect(outcome.hits).toBe(0)
     }),
