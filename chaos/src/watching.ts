@@ -8,7 +8,7 @@ import pg from "pg"
 import { main } from "./commandLine.js"
 
 const usage = "Usage: npm run chaos:watching"
-const [rounds, writesPerRound, trials] = [9, 400, 200]
+const [rounds, writesPerRound, trials] = [9, 150, 100]
 
 const modelOf = (name: string) =>
   Model.make(Table.make(name, { id: Schema.Int, price: Schema.Int }, { managed: false, key: "id" }))
@@ -26,7 +26,10 @@ const millisOf = <E, R>(effect: Effect.Effect<unknown, E, R>) =>
 
 const connect = (url: string) =>
   Effect.acquireRelease(
-    Effect.tap(Effect.succeed(new pg.Client(url)), (client) => Effect.promise(() => client.connect())),
+    Effect.tap(
+      Effect.sync(() => new pg.Client(url)),
+      (client) => Effect.promise(() => client.connect()),
+    ),
     (client) => Effect.promise(() => client.end()),
   )
 
@@ -49,8 +52,7 @@ const compare = Effect.fnUntraced(function* <E>(
     yield* Effect.replicateEffect(Effect.zip(rate("plain"), rate("watched")), rounds),
   )
   const [before, after] = [quantile(0.5, plain), quantile(0.5, watched)]
-  const cost = `${Math.round(1e6 / after - 1e6 / before)} µs more a write`
-  yield* Console.log(`${label}: ${Math.round(before)}/s plain, ${Math.round(after)}/s watched, ${cost}`)
+  yield* Console.log(`${label}: ${Math.round(before)}/s plain, ${Math.round(after)}/s watched`)
 })
 
 const program = Effect.gen(function* () {
@@ -66,6 +68,14 @@ const program = Effect.gen(function* () {
   const nodes = yield* Effect.replicateEffect(node, 3)
   yield* Effect.provide(Migration.watchTable("watched"), nodes[0]!)
   const clients = yield* Effect.replicateEffect(connect(url), 8)
+
+  // Bare listeners, since the nodes share this process, and their clearing would be counted against the writers.
+  for (const client of yield* Effect.replicateEffect(connect(url), 3))
+    yield* Effect.promise(() => client.query("listen varve_watch"))
+  const outside = clients.map((client) => (table: Name, id: number) => update(client, table, id, 0))
+  yield* compare("One outside connection", outside.slice(0, 1))
+  yield* compare("Eight outside connections", outside)
+  yield* compare("Varve itself", [(table, id) => Effect.provide(models[table].update({ id }, { price: 0 }), nodes[0]!)])
 
   const priceOn = nodes.map((each) => Effect.provide(models.watched.getOrFail({ id: 1 }), each))
   const allSee = (wanted: number) =>
@@ -85,11 +95,6 @@ const program = Effect.gen(function* () {
   )
   const [median, high, worst] = [0.5, 0.99, 1].map((share) => quantile(share, delays).toFixed(1))
   yield* Console.log(`Seen by three caches after: median ${median} ms, p99 ${high} ms, worst ${worst} ms`)
-
-  const outside = clients.map((client) => (table: Name, id: number) => update(client, table, id, 0))
-  yield* compare("One outside connection", outside.slice(0, 1))
-  yield* compare("Eight outside connections", outside)
-  yield* compare("Varve itself", [(table, id) => Effect.provide(models[table].update({ id }, { price: 0 }), nodes[0]!)])
   return true
 })
 
