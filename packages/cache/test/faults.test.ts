@@ -122,6 +122,24 @@ describe.skipIf(!hasRedis)("under faults", () => {
     }),
   )
 
+  it.scopedLive("an outage has not ended while the node has connections but hears nothing", () =>
+    Effect.gen(function* () {
+      const { proxy, reader } = yield* withProxy({ lease: "1 second", timeout: "30 seconds" })
+      let [isCut, attempts] = [false, 0]
+      yield* proxy.tap((chunk, _, link) => {
+        if (chunk.includes("\r\nsubscribe\r\n")) return void (attempts++, link.freeze())
+        // Just after an echo, so that the next heartbeat finds a connection that has yet to subscribe.
+        if (!isCut && (isCut = chunk.includes("\r\nmessage\r\n"))) setImmediate(link.cut)
+      })
+      yield* eventually(
+        Effect.sync(() => attempts),
+        (count) => count >= 2,
+      )
+      yield* Effect.zipRight(proxy.heal, eventually(reader.isTrusted))
+      expect(reader.log).toEqual([expect.stringContaining("Redis is unavailable"), "Redis is available again."])
+    }),
+  )
+
   it.scopedLive("with no fence and no Redis, reads load, a write fails, and what it missed is cleared later", () =>
     Effect.gen(function* () {
       const { proxy, writer: other, reader, node } = yield* withProxy(brisk)

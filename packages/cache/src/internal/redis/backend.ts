@@ -2,13 +2,13 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Redacted from "effect/Redacted"
-import * as Runtime from "effect/Runtime"
 import type * as Scope from "effect/Scope"
 import type { ConnectionOptions } from "node:tls"
 import { InvalidCache } from "../../CacheError.js"
 import type { Channel, Member, Service } from "../coherence/Channel.js"
 import { Commands } from "./Commands.js"
 import { makeClient, type Target } from "./connect.js"
+import { makeOutageLog, watchRecovery } from "./outages.js"
 import { format } from "./scripts.js"
 import { makeStore } from "./store.js"
 import { Subscriber } from "./Subscriber.js"
@@ -39,25 +39,6 @@ const check = Effect.fnUntraced(function* (options: RedisOptions) {
   return { namespace, target: { url, timeout: timeout.value, tls } satisfies Target }
 })
 
-/** Logs an outage once as it begins, and once as it ends. */
-const makeOutageLog = Effect.gen(function* () {
-  const run = Runtime.runFork(yield* Effect.runtime())
-  let state: "up" | "down" | "closed" = "up"
-  const close = Effect.sync(() => (state = "closed"))
-  const failed = (cause: unknown) => {
-    if (state !== "up") return
-    state = "down"
-    const reason = cause instanceof Error ? cause.message || String(Reflect.get(cause, "code")) : String(cause)
-    run(Effect.logWarning(`Redis is unavailable (${reason}). Reads go past the cache until it is back.`))
-  }
-  const recovered = () => {
-    if (state !== "down") return
-    state = "up"
-    run(Effect.logInfo("Redis is available again."))
-  }
-  return { failed, recovered, close }
-})
-
 /** Connects to Redis, waiting for the first attempt but not for its success. */
 export const makeRedis: (options: RedisOptions) => Effect.Effect<Service, InvalidCache, Scope.Scope> =
   Effect.fnUntraced(function* (options) {
@@ -80,7 +61,8 @@ export const makeRedis: (options: RedisOptions) => Effect.Effect<Service, Invali
     const join = Effect.fnUntraced(function* ({ realm, node, lease, listener }: Member) {
       const [prefix, channel] = [`${namespace}:${format}:${realm}:`, `${place}:${realm}`]
       const address = { prefix, channel, node, lease }
-      const subscription = { channels: [channel, `${channel}:${node}`], listener }
+      const recovery = watchRecovery(listener, log.recovered)
+      const subscription = { channels: [channel, `${channel}:${node}`], listener: recovery.listener }
       yield* Effect.acquireRelease(
         Effect.promise(() => subscriber.add(subscription)),
         () => Effect.sync(() => subscriber.remove(subscription)),
@@ -92,7 +74,7 @@ export const makeRedis: (options: RedisOptions) => Effect.Effect<Service, Invali
         registry: call<string>("varveOpen"),
         beat: (beat) =>
           Effect.map(call<[string, string]>("varveBeat", beat), ([registry, evictions]) => {
-            if (beat.registers && receiver.status === "ready") log.recovered()
+            if (beat.registers) recovery.answered(beat.id)
             return { registry, evictions }
           }),
         acknowledge: (writer, ids) => commands.publish(`${channel}:${writer}`, `A ${node} 0 ${JSON.stringify(ids)}`),
