@@ -10,6 +10,7 @@ export default defineConfig({
     projects,
     globalSetup: "test-support/src/global-setup.ts",
     slowTestThreshold: 5000,
+    silent: "passed-only",
     poolOptions: {
       forks: {
         // Files share a worker, so that Effect is loaded once rather than per file. Varve has no module-level state, but
