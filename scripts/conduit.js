@@ -10,3 +10,10 @@ step(process.execPath, "node_modules/typescript/bin/tsc", "--build", "examples/c
 
 // In this same process, so that signals reach it.
 await import(program)
+
+// npm passes on a Ctrl-C that the terminal has also sent here, and a second signal would end the program before it has
+// stopped its database. So repeats are ignored for a second; a later one still ends it at once.
+for (const signal of ["SIGINT", "SIGTERM"]) {
+  const ignoreRepeats = () => setTimeout(() => process.off(signal, ignoreRepeats), 1000).unref()
+  process.on(signal, ignoreRepeats)
+}
