@@ -1,5 +1,7 @@
 /** A node whose cache has the flaw that its settings name. */
-import { Backend, Cache, type Store } from "@varve/cache"
+import { Cache } from "@varve/cache"
+import * as Backend from "@varve/cache/plumbing/Backend"
+import type * as Store from "@varve/cache/plumbing/Store"
 import { Effect, Layer } from "effect"
 import { serve } from "../src/node/serve.js"
 import { deleteAfterWrite } from "./deleteAfterWrite.js"

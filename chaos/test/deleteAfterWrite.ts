@@ -1,5 +1,9 @@
 /** The usual cache: load and set on a miss, and after a write, delete and tell the others. */
-import { Backend, Cache, type Entry, type Realm, type Store } from "@varve/cache"
+import { Cache } from "@varve/cache"
+import * as Backend from "@varve/cache/plumbing/Backend"
+import type * as Entry from "@varve/cache/plumbing/Entry"
+import type * as Realm from "@varve/cache/plumbing/Realm"
+import type * as Store from "@varve/cache/plumbing/Store"
 import { Effect, Layer } from "effect"
 import { randomUUID } from "node:crypto"
 

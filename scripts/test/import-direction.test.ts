@@ -23,7 +23,7 @@ it.each([
 })
 
 it.each([
-  ["cache", "@varve/core/Ambient"],
+  ["cache", "@varve/core/plumbing/Ambient"],
   ["sql", "@varve/cache"],
   ["http", "@varve/core"],
 ])("%s may import %s", async (from, specifier) => {

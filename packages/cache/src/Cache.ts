@@ -17,7 +17,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import * as Redacted from "effect/Redacted"
-import * as Backend from "./Backend.js"
+import * as Backend from "./plumbing/Backend.js"
 import { InvalidCache } from "./CacheError.js"
 import { makeService, type Service } from "./internal/service.js"
 

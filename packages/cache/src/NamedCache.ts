@@ -11,7 +11,7 @@
  * const euro = Rates.getOrLoad("EUR", Effect.succeed(1.08))
  * ```
  */
-import * as Ambient from "@varve/core/Ambient"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"

@@ -1,5 +1,7 @@
 import { describe, expect, it } from "@effect/vitest"
-import { Backend, Cache, type Store } from "@varve/cache"
+import { Cache } from "@varve/cache"
+import * as Backend from "@varve/cache/plumbing/Backend"
+import type * as Store from "@varve/cache/plumbing/Store"
 import { startProxy } from "@varve/test-support/proxy"
 import { hasRedis, sharedRedisUrl } from "@varve/test-support/redis"
 import { Effect, Layer, Option } from "effect"

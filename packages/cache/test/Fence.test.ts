@@ -1,5 +1,6 @@
 import { expect, it } from "@effect/vitest"
-import { Cache, type Fence } from "@varve/cache"
+import { Cache } from "@varve/cache"
+import type * as Fence from "@varve/cache/plumbing/Fence"
 import { Effect, Exit, Logger, LogLevel } from "effect"
 import { patient } from "./harness.js"
 

@@ -1,5 +1,6 @@
 import { Cache, NamedCache } from "@varve/cache"
-import { Ambient, type UnitOfWork } from "@varve/core"
+import * as Ambient from "@varve/core/plumbing/Ambient"
+import type * as UnitOfWork from "@varve/core/plumbing/UnitOfWork"
 import { sharedRedisUrl } from "@varve/test-support/redis"
 import { Effect, Exit, Layer, Logger, Schema, Scope } from "effect"
 import { randomUUID } from "node:crypto"

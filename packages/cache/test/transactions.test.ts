@@ -1,6 +1,6 @@
 import { expect, it } from "@effect/vitest"
 import { Cache } from "@varve/cache"
-import { Ambient } from "@varve/core"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import { Effect, Option } from "effect"
 import { begin, words } from "./harness.js"
 

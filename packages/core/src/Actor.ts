@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Option from "effect/Option"
-import * as Ambient from "./Ambient.js"
+import * as Ambient from "./plumbing/Ambient.js"
 
 /** The current actor's id, if the app gave one. */
 export const current: Effect.Effect<Option.Option<string>> = Effect.map(Ambient.current, ({ actor }) =>

@@ -1,6 +1,6 @@
 /** Whether the current work may read from a replica. Writes, locks and transactions use a writer regardless. */
 import * as Effect from "effect/Effect"
-import * as Ambient from "./Ambient.js"
+import * as Ambient from "./plumbing/Ambient.js"
 
 /** `"read"` allows a replica to answer; `"write"` keeps to a writer. */
 export type Intent = Ambient.Ambient["intent"]

@@ -18,12 +18,12 @@ import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
 import type * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
-import * as Ambient from "./Ambient.js"
+import * as Ambient from "./plumbing/Ambient.js"
 import * as copies from "./internal/lifetimes/fresh.js"
 import { asInstance, handleOf } from "./internal/lifetimes/typed.js"
 import type * as Provider from "./Provider.js"
 import type { NoContext, ServiceFailed } from "./ServiceError.js"
-import { WorkContext } from "./WorkContext.js"
+import { WorkContext } from "./plumbing/WorkContext.js"
 
 /** A tag. If it is an `Effect.Service` class, `E` is how its `Default` can fail; any other failure is a `ServiceFailed`. */
 export type Tag<I, S, E> = Context.Tag<I, S> & {

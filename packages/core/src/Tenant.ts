@@ -4,7 +4,7 @@ import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Option from "effect/Option"
-import * as Ambient from "./Ambient.js"
+import * as Ambient from "./plumbing/Ambient.js"
 
 /** The one tenant of an app that has not turned tenants on. It is stored in that app's rows. */
 export const defaultId = "default"

@@ -1,6 +1,6 @@
 /** The request as it arrived, before any casting or validation. */
-import * as Ambient from "@varve/core/Ambient"
-import type { WorkContext } from "@varve/core/WorkContext"
+import * as Ambient from "@varve/core/plumbing/Ambient"
+import type { WorkContext } from "@varve/core/plumbing/WorkContext"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Stream from "effect/Stream"

@@ -1,5 +1,5 @@
 /** A finished answer: what middleware sees, and what a handler returns when JSON will not do. It is immutable. */
-import * as Ambient from "@varve/core/Ambient"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import { serialize } from "cookie"
 import type * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"

@@ -13,7 +13,7 @@
  * const totals = Effect.flatMap(SqlClient.SqlClient, (sql) => sql`select * from totals`).pipe(Datasource.use(Reports))
  * ```
  */
-import { unbatched } from "@varve/core/Ambient"
+import { unbatched } from "@varve/core/plumbing/Ambient"
 import type { SqlClient } from "@effect/sql/SqlClient"
 import type { Cache } from "@varve/cache/Cache"
 import * as Config from "effect/Config"

@@ -11,7 +11,7 @@
  * })
  * ```
  */
-import type * as Shelf from "@varve/cache/Shelf"
+import type * as Shelf from "@varve/cache/plumbing/Shelf"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import { namedWrites } from "./internal/caching/namedWrites.js"

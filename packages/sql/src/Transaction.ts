@@ -16,7 +16,7 @@
  * )
  * ```
  */
-import * as Ambient from "@varve/core/Ambient"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import type { Scope } from "effect/Scope"

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import type { Store } from "../Store.js"
+import type { Store } from "../plumbing/Store.js"
 import type { MemoryStore } from "./memory/MemoryStore.js"
 
 /** Memory in front of a shared store. */

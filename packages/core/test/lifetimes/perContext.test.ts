@@ -1,5 +1,6 @@
 import { expect, it } from "@effect/vitest"
-import { Ambient, Lifetime, Module, Provider } from "@varve/core"
+import { Lifetime, Module, Provider } from "@varve/core"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import { Data, Effect, Exit, Fiber, Layer, type Scope } from "effect"
 import { makeJournal, startAndStop, textTag } from "../harness.js"
 

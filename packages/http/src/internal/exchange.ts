@@ -1,4 +1,4 @@
-import { WorkContext } from "@varve/core/WorkContext"
+import { WorkContext } from "@varve/core/plumbing/WorkContext"
 import { parse as parseCookies } from "cookie"
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"

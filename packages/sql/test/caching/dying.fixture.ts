@@ -1,5 +1,6 @@
 /** Commits a write, and dies before it has invalidated anything. */
-import { Backend, Cache } from "@varve/cache"
+import { Cache } from "@varve/cache"
+import * as Backend from "@varve/cache/plumbing/Backend"
 import { Database, Model, Table } from "@varve/sql"
 import { Effect, Layer, Schema } from "effect"
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "@effect/vitest"
-import * as Ambient from "@varve/core/Ambient"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Transaction from "@varve/sql/Transaction"
 import { eventually } from "@varve/test-support/eventually"
 import { startPostgres } from "@varve/test-support/postgres"

@@ -1,5 +1,5 @@
+import { at } from "@varve/core/plumbing/RealTime"
 import * as Effect from "effect/Effect"
-import { at } from "../realTime.js"
 import type { Audience } from "./Channel.js"
 
 interface Expected {

@@ -1,7 +1,7 @@
 import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { CacheUnreachable } from "../../CacheError.js"
-import type { Invalidation, Store } from "../../Store.js"
+import type { Invalidation, Store } from "../../plumbing/Store.js"
 
 /** Who may still serve what a write has invalidated. */
 export interface Audience {

@@ -1,6 +1,7 @@
+import { pauseUntil } from "@varve/core/plumbing/RealTime"
 import * as Effect from "effect/Effect"
 import type { CacheUnreachable } from "../../CacheError.js"
-import { pauseUntil, whenOverdue } from "../realTime.js"
+import { whenOverdue } from "../deadlines.js"
 import type { Channel } from "./Channel.js"
 import type { Node } from "./Node.js"
 import type { Standing } from "./Tenure.js"

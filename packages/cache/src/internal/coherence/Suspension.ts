@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { CacheUnreachable } from "../../CacheError.js"
-import type { Fence } from "../../Fence.js"
+import type { Fence } from "../../plumbing/Fence.js"
 
 /** How many leases a suspension lasts. A write renews it once half is gone. */
 const suspensionLeases = 3

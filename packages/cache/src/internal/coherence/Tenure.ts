@@ -2,8 +2,8 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { randomUUID } from "node:crypto"
 import type { CacheUnreachable } from "../../CacheError.js"
-import type { Fence, State } from "../../Fence.js"
-import { within } from "../realTime.js"
+import type { Fence, State } from "../../plumbing/Fence.js"
+import { within } from "../deadlines.js"
 import { Suspension } from "./Suspension.js"
 
 /** What a node of the owner learns from the fence. */

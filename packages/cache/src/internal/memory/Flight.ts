@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
 import type { RuntimeFiber } from "effect/Fiber"
 import * as FiberId from "effect/FiberId"
-import type { Answers, Intent } from "../../Store.js"
+import type { Answers, Intent } from "../../plumbing/Store.js"
 
 /** One load, in a fiber of its own, so that it lasts for as long as any of its readers still wants it. */
 export class Flight {

@@ -1,9 +1,20 @@
 import type { Clock } from "effect/Clock"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import type { Entry } from "../../Entry.js"
-import type { Shelf } from "../../Shelf.js"
-import type { Answers, Change, Found, Intent, Invalidation, Load, Put, Request, Slot, Store } from "../../Store.js"
+import type { Entry } from "../../plumbing/Entry.js"
+import type { Shelf } from "../../plumbing/Shelf.js"
+import type {
+  Answers,
+  Change,
+  Found,
+  Intent,
+  Invalidation,
+  Load,
+  Put,
+  Request,
+  Slot,
+  Store,
+} from "../../plumbing/Store.js"
 import { Flight } from "./Flight.js"
 import { Rack, type Seat } from "./Rack.js"
 import { areCurrent, Stamps } from "./Stamps.js"

@@ -1,7 +1,7 @@
-import type { Outcome, Participant, UnitOfWork } from "@varve/core/UnitOfWork"
+import type { Outcome, Participant, UnitOfWork } from "@varve/core/plumbing/UnitOfWork"
 import * as Effect from "effect/Effect"
-import type { Realm } from "../../Realm.js"
-import type { Change, Put, Slot } from "../../Store.js"
+import type { Realm } from "../../plumbing/Realm.js"
+import type { Change, Put, Slot } from "../../plumbing/Store.js"
 
 /** The changes to named caches that wait for one transaction or savepoint. */
 export class Pending implements Participant {

@@ -1,12 +1,12 @@
-import type { Ambient } from "@varve/core/Ambient"
+import type { Ambient } from "@varve/core/plumbing/Ambient"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import type * as Schema from "effect/Schema"
 import { InvalidCache } from "../../CacheError.js"
-import { digestOf, Entry } from "../../Entry.js"
-import * as Shelf from "../../Shelf.js"
-import type { Slot } from "../../Store.js"
+import { digestOf, Entry } from "../../plumbing/Entry.js"
+import * as Shelf from "../../plumbing/Shelf.js"
+import type { Slot } from "../../plumbing/Store.js"
 import { fromText, keyText, toText } from "./text.js"
 
 /** What a named cache holds, and how. */

@@ -1,6 +1,6 @@
 import * as Predicate from "effect/Predicate"
 import { deserialize, serialize } from "node:v8"
-import { digestOf } from "../../Entry.js"
+import { digestOf } from "../../plumbing/Entry.js"
 import { copierOf } from "../copy.js"
 
 const survivesJson = (value: unknown): boolean => {

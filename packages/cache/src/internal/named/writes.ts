@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { CacheUnreachable } from "../../CacheError.js"
-import type { Change, Put } from "../../Store.js"
+import type { Change, Put } from "../../plumbing/Store.js"
 import { Pending } from "./Pending.js"
 import { entryOf, type View } from "./reads.js"
 

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import type { Redis } from "ioredis"
 import { randomBytes } from "node:crypto"
 import { CacheUnreachable } from "../../CacheError.js"
-import { whenOverdue } from "../realTime.js"
+import { whenOverdue } from "../deadlines.js"
 import { reconnect } from "./connect.js"
 import { scripts } from "./scripts.js"
 

@@ -1,14 +1,14 @@
+import { pause } from "@varve/core/plumbing/RealTime"
 import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { CacheUnreachable } from "../../CacheError.js"
-import { Entry } from "../../Entry.js"
-import * as Shelf from "../../Shelf.js"
-import type { Answers, Found, Load, Put, Request, Slot, Store } from "../../Store.js"
+import { Entry } from "../../plumbing/Entry.js"
+import * as Shelf from "../../plumbing/Shelf.js"
+import type { Answers, Found, Load, Put, Request, Slot, Store } from "../../plumbing/Store.js"
 import type { Audience } from "../coherence/Channel.js"
 import { memoize } from "../memoize.js"
 import { makeMeters } from "../meters.js"
-import { pause } from "../realTime.js"
 import type { Commands } from "./Commands.js"
 
 /** One node's place in Redis. */

@@ -1,5 +1,5 @@
-import type { Realm } from "@varve/cache/Realm"
-import * as Ambient from "@varve/core/Ambient"
+import type { Realm } from "@varve/cache/plumbing/Realm"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import type * as Effect from "effect/Effect"
 import type { RuntimeFiber } from "effect/Fiber"
 import type { DatabaseError } from "../../DatabaseError.js"

@@ -1,4 +1,4 @@
-import type { Invalidation } from "@varve/cache/Store"
+import type { Invalidation } from "@varve/cache/plumbing/Store"
 import type { Facts } from "./facts.js"
 import type { CachedModel, Rows, Write } from "./SourceCache.js"
 import { allTag, clearingQueries, clearingTable, keyMaker, rowPrefix, writeTags } from "./tags.js"

@@ -1,6 +1,6 @@
 import { Cache } from "@varve/cache/Cache"
-import * as Shelf from "@varve/cache/Shelf"
-import * as Ambient from "@varve/core/Ambient"
+import * as Shelf from "@varve/cache/plumbing/Shelf"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type DatabaseError, InvalidDatasource } from "../../DatabaseError.js"

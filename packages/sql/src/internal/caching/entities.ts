@@ -1,6 +1,6 @@
 /** The entity cache: from a key to its row, or to its absence. */
-import type { Shelf } from "@varve/cache/Shelf"
-import type { Load, Slot } from "@varve/cache/Store"
+import type { Shelf } from "@varve/cache/plumbing/Shelf"
+import type { Load, Slot } from "@varve/cache/plumbing/Store"
 import * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type { Facts } from "./facts.js"

@@ -1,5 +1,5 @@
 import { CacheUnreachable } from "@varve/cache/CacheError"
-import type { Claim, Fence, State } from "@varve/cache/Fence"
+import type { Claim, Fence, State } from "@varve/cache/plumbing/Fence"
 import * as Effect from "effect/Effect"
 import { randomUUID } from "node:crypto"
 import type { DatabaseError } from "../../DatabaseError.js"

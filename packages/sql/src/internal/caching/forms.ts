@@ -1,8 +1,8 @@
 /** The two forms in which the query cache holds what a statement gave. */
-import { Entry } from "@varve/cache/Entry"
-import type { Realm } from "@varve/cache/Realm"
-import * as Shelf from "@varve/cache/Shelf"
-import type { Answers, Found, Put } from "@varve/cache/Store"
+import { Entry } from "@varve/cache/plumbing/Entry"
+import type { Realm } from "@varve/cache/plumbing/Realm"
+import * as Shelf from "@varve/cache/plumbing/Shelf"
+import type { Answers, Found, Put } from "@varve/cache/plumbing/Store"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { Result } from "../execution/Executor.js"

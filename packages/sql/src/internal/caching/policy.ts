@@ -1,6 +1,6 @@
 import { InvalidCache } from "@varve/cache/CacheError"
-import { digestOf } from "@varve/cache/Entry"
-import * as Shelf from "@varve/cache/Shelf"
+import { digestOf } from "@varve/cache/plumbing/Entry"
+import * as Shelf from "@varve/cache/plumbing/Shelf"
 import type * as ModelCache from "../../ModelCache.js"
 import type { CachedModel } from "./SourceCache.js"
 

@@ -1,6 +1,6 @@
 /** The query cache: from a statement to its result, or to the keys of its rows in the entity cache. */
-import { digestOf } from "@varve/cache/Entry"
-import type * as Shelf from "@varve/cache/Shelf"
+import { digestOf } from "@varve/cache/plumbing/Entry"
+import type * as Shelf from "@varve/cache/plumbing/Shelf"
 import * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type { Result } from "../execution/Executor.js"

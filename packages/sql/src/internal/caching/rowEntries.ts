@@ -1,5 +1,5 @@
 /** Rows as the entity cache holds them: the columns' types and texts, so that a hit decodes exactly as a miss does. */
-import { Entry } from "@varve/cache/Entry"
+import { Entry } from "@varve/cache/plumbing/Entry"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { Result, TextRow } from "../execution/Executor.js"

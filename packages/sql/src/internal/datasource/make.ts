@@ -1,5 +1,5 @@
 import type * as Cache from "@varve/cache/Cache"
-import * as Ambient from "@varve/core/Ambient"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { DatabaseError, InvalidDatasource } from "../../DatabaseError.js"

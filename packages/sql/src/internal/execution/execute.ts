@@ -1,4 +1,4 @@
-import * as Ambient from "@varve/core/Ambient"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Effect from "effect/Effect"
 import { type DatabaseError, StatementFailed } from "../../DatabaseError.js"
 import type { Connection } from "../connection/Connection.js"

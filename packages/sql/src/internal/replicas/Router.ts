@@ -1,4 +1,4 @@
-import type { Ambient } from "@varve/core/Ambient"
+import type { Ambient } from "@varve/core/plumbing/Ambient"
 import * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type { Access } from "../execution/Executor.js"

@@ -1,3 +1,4 @@
+import { pause } from "@varve/core/plumbing/RealTime"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { DatabaseError } from "../../DatabaseError.js"
@@ -5,7 +6,6 @@ import { command } from "../connection/Connection.js"
 import type { Blueprint } from "../datasource/blueprint.js"
 import type { Result, Statement } from "../execution/Executor.js"
 import type { Endpoint } from "../pool/Endpoint.js"
-import { pause } from "../pool/realTime.js"
 
 /** Which replicas may answer. */
 export interface Health {

@@ -1,6 +1,6 @@
 import { Cache } from "@varve/cache/Cache"
 import * as NamedCache from "@varve/cache/NamedCache"
-import * as Ambient from "@varve/core/Ambient"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
 import type { Blueprint } from "../datasource/blueprint.js"

@@ -1,4 +1,4 @@
-import type { WorkContext } from "@varve/core/WorkContext"
+import type { WorkContext } from "@varve/core/plumbing/WorkContext"
 import type { Endpoint } from "../pool/Endpoint.js"
 
 /** What one request has done on one datasource. */

@@ -1,4 +1,4 @@
-import * as Ambient from "@varve/core/Ambient"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Tenant from "@varve/core/Tenant"
 import * as Either from "effect/Either"
 import { TenantRequired, TenantsDisabled } from "../../TenantError.js"

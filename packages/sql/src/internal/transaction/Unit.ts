@@ -1,4 +1,4 @@
-import type { Participant, UnitOfWork } from "@varve/core/UnitOfWork"
+import type { Participant, UnitOfWork } from "@varve/core/plumbing/UnitOfWork"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"

@@ -1,5 +1,5 @@
-import * as Ambient from "@varve/core/Ambient"
-import type { UnitOfWork } from "@varve/core/UnitOfWork"
+import * as Ambient from "@varve/core/plumbing/Ambient"
+import type { UnitOfWork } from "@varve/core/plumbing/UnitOfWork"
 import * as Effect from "effect/Effect"
 import { pinned, type Site } from "../datasource/Site.js"
 import { holdings } from "../pool/holdings.js"

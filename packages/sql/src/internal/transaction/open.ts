@@ -1,4 +1,4 @@
-import * as Ambient from "@varve/core/Ambient"
+import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import { type TransactionError, TransactionForbidden, TransactionRequired } from "../../TransactionError.js"

@@ -1,5 +1,5 @@
-import * as Ambient from "@varve/core/Ambient"
-import type { Outcome } from "@varve/core/UnitOfWork"
+import * as Ambient from "@varve/core/plumbing/Ambient"
+import type { Outcome } from "@varve/core/plumbing/UnitOfWork"
 import * as Arr from "effect/Array"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"

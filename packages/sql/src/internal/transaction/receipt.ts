@@ -1,7 +1,7 @@
-import * as Ambient from "@varve/core/Ambient"
+import * as Ambient from "@varve/core/plumbing/Ambient"
+import { pause } from "@varve/core/plumbing/RealTime"
 import * as Effect from "effect/Effect"
 import type { Result } from "../execution/Executor.js"
-import { pause } from "../pool/realTime.js"
 import type { Router } from "../replicas/Router.js"
 
 /** What it takes to ask, from another connection, what became of a transaction. */

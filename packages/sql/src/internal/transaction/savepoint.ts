@@ -1,4 +1,4 @@
-import { unbatched } from "@varve/core/Ambient"
+import { unbatched } from "@varve/core/plumbing/Ambient"
 import * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type { TransactionRolledBack } from "../../TransactionError.js"

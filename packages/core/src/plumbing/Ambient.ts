@@ -7,7 +7,7 @@
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
 import { dual } from "effect/Function"
-import { unbatched } from "./internal/unbatched.js"
+import { unbatched } from "../internal/unbatched.js"
 import type { UnitOfWork } from "./UnitOfWork.js"
 import type { WorkContext } from "./WorkContext.js"
 

@@ -1,7 +1,7 @@
 /** Where, and for how long, the entries of one cache are kept. */
 import * as Duration from "effect/Duration"
 import * as Option from "effect/Option"
-import { InvalidCache } from "./CacheError.js"
+import { InvalidCache } from "../CacheError.js"
 
 /** Which layers a cache uses. With no Redis, every mode runs in memory. */
 export type Mode = "mem" | "redis" | "all"

@@ -3,7 +3,7 @@
  * switch it off. `@varve/sql` keeps it in a one-row table. Times are in milliseconds.
  */
 import type * as Effect from "effect/Effect"
-import type { CacheUnreachable } from "./CacheError.js"
+import type { CacheUnreachable } from "../CacheError.js"
 
 /** What the fence says. */
 export interface State {

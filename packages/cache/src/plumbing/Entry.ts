@@ -1,6 +1,6 @@
 /** What a store holds for a key: a text, and in memory, the value that it was last decoded to. */
 import { createHash } from "node:crypto"
-import { type Copier, copierOf } from "./internal/copy.js"
+import { type Copier, copierOf } from "../internal/copy.js"
 
 /** A short digest of a text. */
 export const digestOf = (text: string): string => createHash("sha256").update(text).digest("base64url").slice(0, 22)

@@ -3,7 +3,7 @@
  * `NamedCache`. This is what those are built on.
  */
 import type * as Effect from "effect/Effect"
-import type { CacheUnreachable } from "./CacheError.js"
+import type { CacheUnreachable } from "../CacheError.js"
 import type { Entry } from "./Entry.js"
 import type { Shelf } from "./Shelf.js"
 import type { Answers, Change, Intent, Load, Slot } from "./Store.js"

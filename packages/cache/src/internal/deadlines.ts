@@ -1,15 +1,8 @@
-/** Leases run on the real monotonic clock: other processes count on them, whatever a `TestClock` says. */
+/** Deadlines for answers from Redis and the fence, by the real clock. */
+import { at } from "@varve/core/plumbing/RealTime"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import { CacheUnreachable } from "../CacheError.js"
-
-/** Calls back once `performance.now()` has reached a time, which a bare timer may fall short of. Gives a canceller. */
-export const at = (time: number, callback: () => void): (() => void) => {
-  const check = () => (performance.now() >= time ? callback() : void (timer = wait()))
-  const wait = () => setTimeout(check, Math.ceil(time - performance.now()))
-  let timer = wait()
-  return () => clearTimeout(timer)
-}
 
 /** A timer that is later than this has been held up by the event loop. */
 const stallMillis = 50
@@ -26,16 +19,6 @@ export const whenOverdue = (millis: number, callback: () => void): (() => void) 
   })
   return () => cancel()
 }
-
-/** Waits until `performance.now()` has reached a time. */
-export const pauseUntil = (time: number): Effect.Effect<void> =>
-  Effect.async((resume) =>
-    performance.now() >= time ? resume(Effect.void) : Effect.sync(at(time, () => resume(Effect.void))),
-  )
-
-/** Waits for some milliseconds. */
-export const pause = (millis: number): Effect.Effect<void> =>
-  Effect.suspend(() => pauseUntil(performance.now() + millis))
 
 /** Gives up on an Effect that takes too long, even where the caller can't be interrupted. It is left to finish. */
 export const within = <A>(
