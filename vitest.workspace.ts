@@ -3,7 +3,7 @@ import type { TestProjectInlineConfiguration } from "vitest/config"
 
 const subfolders = (parent: string) => readdirSync(parent).map((name) => `${parent}/${name}`)
 
-const folders = [...subfolders("packages"), ...subfolders("examples"), "scripts", "chaos"].filter((folder) =>
+const folders = [...subfolders("packages"), ...subfolders("examples"), "scripts", "chaos", "bench"].filter((folder) =>
   existsSync(`${folder}/test`),
 )
 

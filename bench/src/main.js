@@ -10,7 +10,7 @@ import { BenchFailed } from "./harness/BenchFailed.js"
 import { describeMachine } from "./harness/machine.js"
 import { runRow } from "./harness/rounds.js"
 import { parseOptions, usage } from "./options.js"
-import { publish } from "./report/publish.js"
+import { publish, save } from "./report/publish.js"
 import { summaryOf } from "./report/summary.js"
 import { tablesOf } from "./report/tables.js"
 import { rows } from "./rows/index.js"
@@ -40,7 +40,8 @@ const main = Effect.gen(function* () {
       })
     : yield* measure(options)
   yield* Console.log(tablesOf(results))
-  if (options.out) yield* publish(results, options.out)
+  if (options.out) yield* save(results, options.out)
+  if (options.publish) yield* publish(results)
   if (options.json) yield* Console.log(JSON.stringify(summaryOf(results)))
 })
 

@@ -14,6 +14,7 @@ const flags = {
   load: { type: "string", about: "wrk or autocannon. By default wrk, if it is on the PATH" },
   json: { type: "boolean", about: "End with the ratios, as one line of JSON" },
   out: { type: "string", about: "Write results.json, results.md and chart.svg to this folder" },
+  publish: { type: "boolean", about: "Rewrite the figures and the chart in docs/benchmarks.md" },
   from: { type: "string", about: "Report this results.json, and measure nothing" },
   profile: { type: "string", about: "Write CPU profiles of Varve's processes to this folder. It slows them" },
   help: { type: "boolean", about: "Show this" },
@@ -62,6 +63,7 @@ const parse = (args, suite) => {
   const load = values.load ?? (hasWrk ? "wrk" : "autocannon")
   if (!["wrk", "autocannon"].includes(load)) throw new Error(`--load takes wrk or autocannon, not "${load}".`)
   if (load === "wrk" && !hasWrk) throw new Error("wrk is not on the PATH. Install it, or pass --load autocannon.")
+  if (values.publish && positionals.length > 0) throw new Error("--publish needs every row and check: give no names.")
   return {
     ...choose(positionals, suite),
     rounds: whole("rounds", 1),
@@ -71,6 +73,7 @@ const parse = (args, suite) => {
     load,
     cold: values.cold,
     json: values.json,
+    publish: values.publish,
     help: values.help,
     out: path("out"),
     from: path("from"),

@@ -2,6 +2,7 @@
 import { query } from "@varve/test-support/postgres"
 import { Effect } from "effect"
 import { execFileSync, spawn } from "node:child_process"
+import { dirname } from "node:path"
 import { createInterface } from "node:readline"
 import { fileURLToPath } from "node:url"
 import { BenchFailed } from "../harness/BenchFailed.js"
@@ -39,12 +40,25 @@ const startOnce = Effect.fnUntraced(function* (databaseUrl, idleSeconds) {
   return { millis, megabytes: (kibibytes * 1024) / 1e6 }
 }, Effect.scoped)
 
-const finding = (name, values, limit, unit) => ({
+const imports = `import "@effect/platform-node"; import "effect"; console.log(performance.now())`
+
+/** What a process takes that does nothing but the quick start's two imports from Effect. */
+const effectAlone = Effect.sync(() =>
+  Number(
+    execFileSync(process.execPath, ["--input-type=module", "--eval", imports], {
+      cwd: dirname(program),
+      env: environment,
+      encoding: "utf8",
+    }),
+  ),
+)
+
+const finding = (name, values, limit, unit, remark = "") => ({
   name,
   value: median(values),
   limit,
   unit,
-  detail: `the median of ${values.map(Math.round).join(", ")}`,
+  detail: `the median of ${values.map(Math.round).join(", ")}${remark}`,
 })
 
 export const quickstart = {
@@ -52,13 +66,17 @@ export const quickstart = {
   needs: ["postgres"],
   run: Effect.fnUntraced(function* ({ postgres, rounds, seconds }) {
     yield* query(postgres.url, "create database quickstart")
-    const starts = yield* Effect.replicateEffect(startOnce(new URL("quickstart", postgres.url).href, seconds), rounds)
+    const start = startOnce(new URL("quickstart", postgres.url).href, seconds)
+    const turns = yield* Effect.replicateEffect(Effect.zip(start, effectAlone), rounds)
+    const starts = turns.map(([start]) => start)
+    const floor = Math.round(median(turns.map(([, millis]) => millis)))
     return [
       finding(
         "Quick start: time until it listens",
         starts.map(({ millis }) => millis),
         1000,
         " ms",
+        `; importing Effect's two packages alone takes ${floor}`,
       ),
       finding(
         "Quick start: resident memory when idle",

@@ -6,7 +6,7 @@ const table = (title, header, rows) => {
   if (rows.length === 0) return []
   const widths = header.map((_, column) => Math.max(3, ...[header, ...rows].map((row) => row[column].length)))
   const line = (row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`
-  return [`## ${title}`, [header, widths.map((width) => "-".repeat(width)), ...rows].map(line).join("\n")]
+  return [`### ${title}`, [header, widths.map((width) => "-".repeat(width)), ...rows].map(line).join("\n")]
 }
 
 const number = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 })
@@ -86,7 +86,7 @@ const conditions = ({ machine, method, cases }) => {
   const loads = cases.map(({ loadAverage }) => loadAverage)
   const peers = Object.entries(machine.peers).map((pair) => pair.join(" "))
   return [
-    "## Conditions",
+    "### Conditions",
     [
       `- Commit ${machine.commit || "unknown"}, on ${machine.date}.`,
       `- ${machine.cores} cores of ${machine.cpu}, ${number(machine.memory / 1e9)} GB, ${machine.system}.`,
@@ -101,6 +101,11 @@ const conditions = ({ machine, method, cases }) => {
     ].join("\n"),
   ]
 }
+
+const marked = /(?<=<!-- figures -->\n)[^]*(?=<!-- \/figures -->)/
+
+/** A page with the tables in place of whatever stood between its `figures` comments. */
+export const withTables = (page, results) => page.replace(marked, () => `\n${tablesOf(results)}\n\n`)
 
 /** Every table that the results have rows for, and the conditions of the run. */
 export const tablesOf = (results) =>
