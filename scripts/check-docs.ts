@@ -1,4 +1,4 @@
-// Compiles the code in the README and the docs. A page's `ts` blocks, joined in order, make one module.
+// Compiles the code in the READMEs and the docs. A page's `ts` blocks, joined in order, make one module.
 import { compile } from "@varve/test-support/compile"
 import { readdirSync, readFileSync } from "node:fs"
 
@@ -9,7 +9,8 @@ const codeOf = (page: string): string =>
   )
 
 const named = process.argv.slice(2)
-const pages = named.length > 0 ? named : ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)]
+const readmes = ["README.md", ...readdirSync("packages").map((name) => `packages/${name}/README.md`)]
+const pages = named.length > 0 ? named : [...readmes, ...readdirSync("docs").map((name) => `docs/${name}`)]
 const errors = compile(
   Object.fromEntries(pages.filter((page) => page.endsWith(".md")).map((page) => [page, codeOf(page)])),
 )
