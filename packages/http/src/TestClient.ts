@@ -13,6 +13,7 @@
  * ```
  */
 import * as Effect from "effect/Effect"
+import * as Record from "effect/Record"
 import type * as Scope from "effect/Scope"
 import * as App from "./App.js"
 import type { InvalidApp } from "./StartError.js"
@@ -50,6 +51,8 @@ export interface TestClient extends Readonly<
 > {
   /** Gives the Web response as soon as it begins, to read a stream from. The client leaves when the Scope closes. */
   readonly open: (method: string, path: string, options?: Options) => Effect.Effect<Response, never, Scope.Scope>
+  /** A client that also sends these headers, such as a tenant or a token. A call's own headers replace them. */
+  readonly withHeaders: (headers: Readonly<Record<string, string>>) => TestClient
 }
 
 const read = async (response: Response): Promise<TestResponse> => {
@@ -61,9 +64,10 @@ const read = async (response: Response): Promise<TestResponse> => {
   return { status: response.status, headers, cookies: response.headers.getSetCookie(), body, text, bytes }
 }
 
-/** The same client over any `fetch`, such as the global one with a running server's URL. */
-export const fromFetch = (fetch: (request: Request) => Promise<Response>, origin = "http://localhost"): TestClient => {
-  const open: TestClient["open"] = Effect.fnUntraced(function* (method, path, options = {}) {
+type Open = TestClient["open"]
+
+const opening = (fetch: (request: Request) => Promise<Response>, origin: string): Open =>
+  Effect.fnUntraced(function* (method, path, options = {}) {
     const url = new URL(origin + path)
     for (const [key, values] of Object.entries(options.query ?? {})) {
       for (const value of [values].flat()) url.searchParams.append(key, String(value))
@@ -80,12 +84,21 @@ export const fromFetch = (fetch: (request: Request) => Promise<Response>, origin
     )
     return yield* Effect.promise(() => fetch(request))
   })
+
+// Names are lowered so that two spellings of one replace each other, where `Headers` would join their values.
+const lowered = (headers: Options["headers"] = {}) => Record.mapKeys(headers, (name) => name.toLowerCase())
+
+const clientOn = (open: Open): TestClient => {
   const send =
     (method: string): Send =>
     (path, options) =>
       Effect.scoped(Effect.flatMap(open(method, path, options), (response) => Effect.promise(() => read(response))))
   return {
     open,
+    withHeaders: (headers) =>
+      clientOn((method, path, options) =>
+        open(method, path, { ...options, headers: { ...lowered(headers), ...lowered(options?.headers) } }),
+      ),
     get: send("GET"),
     head: send("HEAD"),
     post: send("POST"),
@@ -95,6 +108,10 @@ export const fromFetch = (fetch: (request: Request) => Promise<Response>, origin
     options: send("OPTIONS"),
   }
 }
+
+/** The same client over any `fetch`, such as the global one with a running server's URL. */
+export const fromFetch = (fetch: (request: Request) => Promise<Response>, origin = "http://localhost"): TestClient =>
+  clientOn(opening(fetch, origin))
 
 /** Builds an app with the services at hand, `TestClock` included. Its requests come from `127.0.0.1`. */
 export const make = <R>(

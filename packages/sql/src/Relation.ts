@@ -38,6 +38,9 @@ export interface Graph<out G> {
   readonly [TypeId]: G
 }
 
+/** The relations that a graph holds, to annotate a model: `Model.Model<typeof Post, Relation.Of<typeof relations>>`. */
+export type Of<G extends Graph<unknown>> = G[typeof TypeId]
+
 type Names<Name> = Name | ReadonlyArray<Name>
 
 type Referenced<O> = O extends { readonly references: Names<infer Name extends string> } ? Name : never

@@ -119,8 +119,8 @@ type Side<Schemas, S extends "Type" | "Encoded"> = {
   readonly [K in keyof Schemas]: Schemas[K] extends { readonly [_ in S]: infer A } ? A : never
 } & {}
 
-/** A table or a view. */
-export interface Table<Name extends string, F, O> {
+/** A table or a view, with the fields `F` and the options `O` that were given to `make`. */
+export interface Table<Name extends string, F, O = object> {
   readonly [TypeId]: {
     readonly Type: Side<RowFields<F, O>, "Type">
     readonly Encoded: Side<RowFields<F, O>, "Encoded">

@@ -176,3 +176,13 @@ describe("refusals", () => {
     Posts.insert({ title: "a", author: { insert: { name: "b" } } })
   })
 })
+
+describe("annotations", () => {
+  it("a table and a model with relations can be annotated, and lose nothing by it", () => {
+    const fields = { text: Schema.String, userId: Schema.Int }
+    const Note: Table.Table<"notes", typeof fields> = Table.make("notes", fields)
+    const relations = Relation.of(Note, { user: Relation.belongsTo(User, "userId", { required: true }) })
+    const Notes: Model.Model<typeof Note, Relation.Of<typeof relations>> = Model.make(Note, { relations })
+    expectTypeOf(item(Notes.select({ include: { user: true } })).user).toEqualTypeOf<UserRow>()
+  })
+})
