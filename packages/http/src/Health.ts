@@ -4,14 +4,10 @@ import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Record from "effect/Record"
 import type * as Scope from "effect/Scope"
-import * as App from "./App.js"
-import * as Controller from "./Controller.js"
+import type * as App from "./App.js"
 import type { HttpRequest } from "./HttpRequest.js"
 import * as HttpResponse from "./HttpResponse.js"
-import { makeLevel } from "./internal/level.js"
-import { withRole } from "./internal/pipeline/middleware.js"
-import * as Middleware from "./Middleware.js"
-import * as Route from "./Route.js"
+import { addProbes } from "./internal/probes.js"
 
 /** What must work for the process to take traffic, by name. A check passes unless it fails or gives `false`. */
 export type Checks = Readonly<Record<string, Effect.Effect<unknown, unknown, unknown>>>
@@ -76,24 +72,9 @@ export const serve: {
   ): App.App<R | Needs<C>, Early | Needs<C>, P>
 } = dual(
   ([first]) => first?._tag === "App",
-  (self: App.App<unknown>, options: Options = {}) => {
-    const probes = [
+  (self: App.App<unknown>, options: Options = {}) =>
+    addProbes(self, [
       { path: options.healthPath ?? "/health", answer: () => alive },
       { path: options.readyPath ?? "/ready", answer: readiness(options) },
-    ]
-    // They are routes as well, so that a clash with the app's own fails start-up, and a wrong method is a 405.
-    const routes = probes.map(({ path, answer }) =>
-      Controller.make(path, [Route.get("/", { hidden: true }, ({ request }) => answer(request))]),
-    )
-    const byPath = new Map(App.routes(App.make(routes)).map(({ path }, index) => [path, probes[index]!.answer]))
-    const first = Middleware.before(({ request }) => {
-      const { endpoint } = request
-      return (endpoint?.method === "GET" ? byPath.get(endpoint.path)?.(request) : undefined) ?? Effect.void
-    })
-    return makeLevel({
-      ...self,
-      members: [...self.members, ...routes],
-      uses: [withRole("probes", first), ...self.uses],
-    })
-  },
+    ]),
 )

@@ -3,6 +3,7 @@ import { parse as parseCookies } from "cookie"
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
 import type * as Stream from "effect/Stream"
+import type * as Tracer from "effect/Tracer"
 import { randomUUID } from "node:crypto"
 import type { Endpoint } from "../Endpoint.js"
 import type { HttpError } from "../HttpError.js"
@@ -34,6 +35,8 @@ export class Exchange extends WorkContext implements HttpRequest {
   isShed = false
   /** The fiber that the time limit interrupts. */
   fiberId: number | undefined
+  /** The server span, if the app has a tracer. */
+  span: Tracer.Span | undefined
   #id: string | undefined
   #cookies: HttpRequest["cookies"] | undefined
   #body: BodyReader | undefined
@@ -84,6 +87,10 @@ export class Exchange extends WorkContext implements HttpRequest {
 
   get source(): unknown {
     return this.#incoming.source
+  }
+
+  get hostSpan(): Tracer.AnySpan | undefined {
+    return this.#incoming.span
   }
 
   get body(): BodyReader {

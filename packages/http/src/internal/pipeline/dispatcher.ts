@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect"
+import * as FiberRef from "effect/FiberRef"
 import type * as Scope from "effect/Scope"
 import type { App, ServeOptions } from "../../App.js"
 import type { HttpError } from "../../HttpError.js"
@@ -6,6 +7,8 @@ import * as Problem from "../../Problem.js"
 import { InvalidApp } from "../../StartError.js"
 import { Exchange } from "../exchange.js"
 import { resolveLimits, resolveTrust, type Settings } from "../settings.js"
+import { Meter } from "../telemetry/meter.js"
+import { makeSpans } from "../telemetry/spans.js"
 import type { Incoming, Outgoing } from "../transport/transport.js"
 import { checkCorsIsFirst, flatten, middlewareOf } from "./flatten.js"
 import { makeFibers } from "./fibers.js"
@@ -54,7 +57,14 @@ export const makeDispatcher = <R>(
     const middleware = new Set([...middlewareOf(app.uses), ...flatten(app).flatMap((placed) => placed.middleware)])
     for (const { onStart } of middleware) if (onStart !== undefined) yield* onStart
 
-    const runs: Runs = { ...(yield* makeFibers), active: new Roster(), inFlight: 0, onIdle: undefined }
+    const runs: Runs = {
+      fibers: yield* makeFibers,
+      meter: new Meter(yield* FiberRef.get(FiberRef.currentMetricLabels)),
+      spans: yield* makeSpans,
+      active: new Roster(),
+      inFlight: 0,
+      onIdle: undefined,
+    }
     const shed = router.divert(overloaded())
     let isClosed = false
 

@@ -2,6 +2,7 @@ import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
+import type * as FiberId from "effect/FiberId"
 import * as FiberRef from "effect/FiberRef"
 import * as FiberRefs from "effect/FiberRefs"
 import * as Runtime from "effect/Runtime"
@@ -42,21 +43,27 @@ export const makeFibers: Effect.Effect<Fibers> = Effect.map(Effect.runtime<never
     ([ref, [[, value]]]) =>
       ref !== FiberRef.currentContext &&
       ref !== Ambient.ref &&
+      ref !== FiberRef.currentRuntimeFlags &&
       value !== FiberRefs.getOrDefault(FiberRefs.empty(), ref),
   )
-  const fiberRefs = FiberRefs.unsafeMake(new Map(locals))
+  const inherited = FiberRefs.unsafeMake(new Map(locals))
+  // `runFork` would copy a runtime's references three times over, so this one has none, and `refsOf` copies them once.
+  const bare = Runtime.make({ context: services, runtimeFlags, fiberRefs: FiberRefs.empty() })
 
-  const fork: Fibers["fork"] = (request, effect) => {
-    const intent = request.endpoint?.intent ?? (writes.has(request.method) ? "write" : "read")
-    const value: Ambient.Ambient = { ...Ambient.initial, tenant, actor, intent, context: request }
-    const context = addService(services, Scope.Scope.key, () => request.unsafeScope())
-    return Runtime.runFork(
-      Runtime.make({ context, runtimeFlags, fiberRefs }),
-      effect as Effect.Effect<unknown, unknown>,
-      {
-        updateRefs: (refs, fiberId) => FiberRefs.updateAs(refs, { fiberId, fiberRef: Ambient.ref, value }),
-      },
-    )
+  const refsOf = (request: Exchange, fiberId: FiberId.Runtime) => {
+    const { endpoint, method, span } = request
+    const intent = endpoint?.intent ?? (writes.has(method) ? "write" : "read")
+    const ambient: Ambient.Ambient = { tenant, intent, actor, context: request, units: Ambient.initial.units }
+    const scoped = addService(services, Scope.Scope.key, () => request.unsafeScope())
+    const context = span === undefined ? scoped : addService(scoped, Tracer.ParentSpan.key, () => span)
+    const refs = FiberRefs.forkAs(inherited, fiberId)
+    refs.locals.set(FiberRef.currentContext, [[fiberId, context]]).set(Ambient.ref, [[fiberId, ambient]])
+    return refs
   }
-  return { fork, forget: Effect.updateFiberRefs(() => fiberRefs) }
+
+  const fork: Fibers["fork"] = (request, effect) =>
+    Runtime.runFork(bare, effect as Effect.Effect<unknown, unknown>, {
+      updateRefs: (_, fiberId) => refsOf(request, fiberId),
+    })
+  return { fork, forget: Effect.updateFiberRefs(() => inherited) }
 })

@@ -8,6 +8,8 @@ import type { HttpResponse } from "../../HttpResponse.js"
 import type { Erased } from "../effects.js"
 import type { Exchange } from "../exchange.js"
 import { isBodiless, isStreamed } from "../response.js"
+import type { Meter } from "../telemetry/meter.js"
+import type { Spans } from "../telemetry/spans.js"
 import type { Outgoing } from "../transport/transport.js"
 import { logFailure, render } from "./failure.js"
 import type { Fibers } from "./fibers.js"
@@ -16,7 +18,10 @@ import { causeOf } from "./settle.js"
 import type { Step } from "./step.js"
 
 /** What the runs of one app share. */
-export interface Runs extends Fibers {
+export interface Runs {
+  readonly fibers: Fibers
+  readonly meter: Meter
+  readonly spans: Spans | undefined
   /** Those that had to wait for something, and are not over. Most never get here. */
   readonly active: Roster<Run>
   /** How many of them have not begun their answer. */
@@ -36,6 +41,10 @@ export class Run {
   #fiber: Fiber.RuntimeFiber<unknown, unknown> | undefined
   #timer: NodeJS.Timeout | undefined
   #hasAnswer = false
+  #answer: HttpResponse | undefined
+  /** Why the answer was not completed. */
+  #cut: Cause.Cause<unknown> | undefined
+  readonly #began = performance.now()
   #isAbandoned = false
 
   constructor(
@@ -46,18 +55,20 @@ export class Run {
 
   start(step: Step): void {
     const { request, runs } = this
-    const fiber = runs.fork(
+    request.span = runs.spans?.begin(request)
+    const fiber = runs.fibers.fork(
       request,
       Effect.matchCauseEffect(
         Effect.suspend(() => step(request)),
         { onSuccess: (response) => this.#deliver(response), onFailure: (cause) => this.#report(cause) },
       ),
     )
-    if (fiber.unsafePoll()?._tag === "Success") return
+    if (fiber.unsafePoll()?._tag === "Success") return this.#record()
     this.isOver = false
     this.#fiber = fiber
     request.fiberId = fiber.id().id
     runs.active.add(this)
+    runs.meter.addInFlight(1)
     if (!this.#hasAnswer) {
       runs.inFlight++
       this.#timer = setTimeout(() => this.#expire(), request.limits.handlerTime)
@@ -108,6 +119,7 @@ export class Run {
   /** A whole answer goes out after the context has ended, so that a client never sees what is still being released. */
   #deliver(response: HttpResponse): Erased {
     this.#stopClock()
+    this.#answer = response
     const { body, cause } = response
     const exit = cause === undefined ? Exit.void : Exit.failCause(cause)
     if (isStreamed(body) && this.request.method !== "HEAD" && !isBodiless(response.status)) {
@@ -117,7 +129,7 @@ export class Run {
     const ending = this.#endContext(exit)
     if (ending !== undefined) return Effect.map(ending, () => this.outgoing.send(response, content))
     this.outgoing.send(response, content)
-    return this.isOver ? Exit.void : this.runs.forget
+    return this.isOver ? Exit.void : this.runs.fibers.forget
   }
 
   #endContext(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> | undefined {
@@ -137,11 +149,22 @@ export class Run {
       ? this.#report(causeOf(cause, request))
       : Effect.flatMap(log, () => this.#endContext(Exit.failCause(cause)) ?? Effect.void)
     this.#stopClock()
-    if (!isOwed) this.outgoing.drop()
-    this.runs.fork(request, rest).addObserver(() => this.#finish())
+    if (!isOwed) {
+      this.#cut = cause
+      this.outgoing.drop()
+    }
+    this.runs.fibers.fork(request, rest).addObserver(() => this.#finish())
+  }
+
+  #record(): void {
+    const { request, runs } = this
+    runs.meter.record(request, this.#answer, (performance.now() - this.#began) / 1000)
+    if (request.span !== undefined) runs.spans?.end(request.span, this.#answer, this.#cut)
   }
 
   #finish(): void {
+    this.#record()
+    this.runs.meter.addInFlight(-1)
     this.isOver = true
     this.#onOver?.()
     this.runs.active.remove(this)

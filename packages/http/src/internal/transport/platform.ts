@@ -1,5 +1,6 @@
 import type * as HttpApp from "@effect/platform/HttpApp"
 import { HttpServerRequest } from "@effect/platform/HttpServerRequest"
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import * as Effect from "effect/Effect"
 import { identity } from "effect/Function"
 import * as Option from "effect/Option"
@@ -24,7 +25,7 @@ const bodyOf = (request: HttpServerRequest): Readable | undefined => {
   return Readable.from(Stream.toAsyncIterable(request.stream), { objectMode: false })
 }
 
-const incomingOf = (request: HttpServerRequest): Incoming => {
+const incomingOf = (request: HttpServerRequest, span: Incoming["span"]): Incoming => {
   const { source } = request
   const url = source instanceof Request ? new URL(source.url) : undefined
   return {
@@ -34,9 +35,15 @@ const incomingOf = (request: HttpServerRequest): Incoming => {
     remoteAddress: plainAddress(Option.getOrUndefined(request.remoteAddress)),
     isEncrypted: source instanceof IncomingMessage ? source.socket instanceof TLSSocket : url?.protocol === "https:",
     source: request,
+    span,
     openBody: () => bodyOf(request),
   }
 }
+
+/** A host with no tracer still makes spans, which go nowhere. */
+const hostSpan = Effect.withFiberRuntime<Incoming["span"]>((fiber) =>
+  Effect.succeed(Tracing.isOn(fiber) ? fiber.currentSpan : undefined),
+)
 
 const serve = Effect.fnUntraced(function* (dispatcher: Dispatcher) {
   const request = yield* HttpServerRequest
@@ -49,7 +56,8 @@ const serve = Effect.fnUntraced(function* (dispatcher: Dispatcher) {
       if (node !== undefined) discardRest(node)
     }),
   )
-  const answer = Effect.promise(() => respond(dispatcher, incomingOf(request), leaving.signal))
+  const incoming = incomingOf(request, yield* hostSpan)
+  const answer = Effect.promise(() => respond(dispatcher, incoming, leaving.signal))
   const { status, headers, body } = yield* Effect.interruptible(answer)
   if (!(body instanceof ReadableStream)) return toPlatformResponse(new CheckedResponse(status, headers, body))
   // The platform's Node server would end a failed stream as if it were complete.

@@ -1,5 +1,6 @@
 import type * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
+import type * as Tracer from "effect/Tracer"
 import type { Readable } from "node:stream"
 import type { HttpResponse } from "../../HttpResponse.js"
 
@@ -11,6 +12,8 @@ export interface Incoming {
   readonly remoteAddress: string | undefined
   readonly isEncrypted: boolean
   readonly source: unknown
+  /** The span of a host that traces its requests itself, and so has read `traceparent` already. */
+  readonly span?: Tracer.AnySpan | undefined
   /** Called at most once. Undefined if there is no body. */
   openBody(): Readable | undefined
   /** A short cut: the whole body, if it has arrived already. `openBody` is then not called. */
