@@ -16,15 +16,16 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { AspectDefinition } from "./internal/aspects/definition.js"
-import { definition } from "./internal/modules/definition.js"
+import { carrying, definition } from "./internal/modules/definition.js"
 import type { Mode } from "./Mode.js"
 
 declare const variance: unique symbol
 
 /** Advice, and the services that it is for. Preparing it may fail with `E`, and needs `R`. */
 export interface Aspect<out E = never, out R = never> {
+  /** @internal */
   readonly [definition]: AspectDefinition
-  readonly [variance]?: readonly [E, R]
+  readonly [variance]: readonly [E, R]
 }
 
 /** A tag, a key, or a regular expression for keys. */
@@ -110,7 +111,7 @@ export const fromEffect = <const M extends Match, E, R>(
   name: string,
   options: Options<M>,
   advice: Effect.Effect<Advice<Matched<M>>, E, R>,
-): Aspect<E, Exclude<R, Scope.Scope>> => ({ [definition]: { ...options, name, advice } })
+): Aspect<E, Exclude<R, Scope.Scope>> => carrying({ [definition]: { ...options, name, advice } })
 
 /** An aspect. Its name is what `before`, `after` and `ASPECTS_DISABLED` refer to. */
 export const make = <const M extends Match>(name: string, options: Options<M> & Advice<NoInfer<Matched<M>>>): Aspect =>

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Ambient from "./plumbing/Ambient.js"
 
 /** `"read"` allows a replica to answer; `"write"` keeps to a writer. */
-export type Intent = Ambient.Ambient["intent"]
+export type Intent = "read" | "write"
 
 /** The current intent. It is `"write"` unless a request's method, `read` or `write` said otherwise. */
 export const current: Effect.Effect<Intent> = Effect.map(Ambient.current, ({ intent }) => intent)

@@ -22,7 +22,7 @@ import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import type { Aspect } from "./Aspect.js"
 import type { Member, ModuleDefinition } from "./internal/modules/definition.js"
-import { definition, servicesOf } from "./internal/modules/definition.js"
+import { carrying, definition, servicesOf } from "./internal/modules/definition.js"
 import { lookupByName } from "./internal/modules/lookup.js"
 import { CurrentSite } from "./internal/modules/site.js"
 import { appLayer } from "./internal/modules/startApp.js"
@@ -46,26 +46,33 @@ declare const variance: unique symbol
  * A module that exports `A`. Starting it may fail with `E`, and needs `R` from outside the modules. `All` is every
  * service in it and its imports, which is how the compiler tells a private service from one that comes from outside.
  */
-export interface Module<out A, out E, out R, out All> {
+export interface Module<out A, out E = never, out R = never, out All = A> {
   readonly name: string
+  /** @internal */
   readonly [definition]: ModuleDefinition
-  readonly [variance]?: readonly [A, E, R, All]
+  readonly [variance]: readonly [A, E, R, All]
 }
 
 /** Any module. */
 export type Any = Module<unknown, unknown, unknown, unknown>
 
+/** What a module exports. With `Services`, it writes the type of a module from those of its imports. */
+export type Exports<M extends Any> = M[typeof variance][0]
+
+/** Every service of a module and of its imports, private or not. */
+export type Services<M extends Any> = M[typeof variance][3]
+
 /** A tag, which exports its service in every lifetime and under every qualifier, or an imported module to pass on. */
 export type Export = Any | { readonly key: string; readonly Identifier: unknown }
 
 /** The parts of a module. */
-export interface Options<Imports, Services, Exports, Aspects> {
+export interface Options<Imports, Listing, Exporting, Aspects> {
   /** Modules whose exports the services may use. Give a function if one of them is declared further down. */
   readonly imports?: ReadonlyArray<Imports> | (() => ReadonlyArray<Imports>)
   /** Classes, Providers and Layers, in the order that they start: each after those that it needs. */
-  readonly services?: Services
+  readonly services?: Listing
   /** What other modules may use. The rest is private. */
-  readonly exports?: ReadonlyArray<Exports>
+  readonly exports?: ReadonlyArray<Exporting>
   /** Aspects, which apply to the whole app. */
   readonly aspects?: ReadonlyArray<Aspects>
 }
@@ -76,21 +83,21 @@ const membersOf = (listed: Listed): ReadonlyArray<Member> =>
 /** Makes a module. Wiring that cannot work is a compile error, which says what is wrong and with which service. */
 export const make = <
   Imports extends Any = never,
-  const Services extends ReadonlyArray<Listed> = NotInferred,
-  Exports extends Export = never,
+  const Listing extends ReadonlyArray<Listed> = NotInferred,
+  Exporting extends Export = never,
   Aspects extends Aspect<unknown, unknown> = never,
 >(
   name: string,
-  options: Options<Imports, Services, Exports, Aspects> & NoInfer<Checked<Imports, Services, Exports, Aspects>>,
+  options: Options<Imports, Listing, Exporting, Aspects> & NoInfer<Checked<Imports, Listing, Exporting, Aspects>>,
 ): Module<
-  Exported<Exports, Visible<Imports, Services>>,
-  Errors<Imports, Services, Aspects>,
-  Needs<Imports, Services, Aspects>,
-  Owned<Imports, Services>
+  Exported<Exporting, Visible<Imports, Listing>>,
+  Errors<Imports, Listing, Aspects>,
+  Needs<Imports, Listing, Aspects>,
+  Owned<Imports, Listing>
 > => {
   const parts: Options<Any, ReadonlyArray<Listed>, Export, Aspect<unknown, unknown>> = options
   const { imports = [], services = [], exports = [], aspects = [] } = parts
-  return {
+  return carrying({
     name,
     [definition]: {
       name,
@@ -99,7 +106,7 @@ export const make = <
       exports: exports.map((entry) => (definition in entry ? entry[definition] : entry.key)),
       aspects: aspects.map((aspect) => aspect[definition]),
     },
-  }
+  })
 }
 
 /**

@@ -19,15 +19,16 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import type * as Types from "effect/Types"
 import type { ServiceDefinition } from "./internal/modules/definition.js"
-import { defineService, definition, servicesOf } from "./internal/modules/definition.js"
+import { carrying, defineService, definition, servicesOf } from "./internal/modules/definition.js"
 import { ServiceFailed } from "./ServiceError.js"
 
 declare const variance: unique symbol
 
 /** Provides `A` to a module. Starting it may fail with `E`, and needs `R`. */
 export interface Provider<out A, out E = never, out R = never> {
+  /** @internal */
   readonly [definition]: ReadonlyArray<ServiceDefinition>
-  readonly [variance]?: readonly [A, E, R]
+  readonly [variance]: readonly [A, E, R]
 }
 
 /** An `Effect.Service` class whose `Default` takes no arguments. */
@@ -69,9 +70,10 @@ export type Error<T> = Channels<T>[1]
 export type Requirements<T> = Exclude<Channels<T>[2], Scope.Scope>
 
 /** Provides a tag from a Layer. */
-export const layer = <I, S, E, R>(tag: Context.Tag<I, S>, self: Layer.Layer<NoInfer<I>, E, R>): Provider<I, E, R> => ({
-  [definition]: [defineService(tag, self)],
-})
+export const layer = <I, S, E, R>(tag: Context.Tag<I, S>, self: Layer.Layer<NoInfer<I>, E, R>): Provider<I, E, R> =>
+  carrying({
+    [definition]: [defineService(tag, self)],
+  })
 
 /** Provides a ready value. */
 export const value = <I, S>(tag: Context.Tag<I, S>, self: Types.NoInfer<S>): Provider<I> =>
@@ -90,12 +92,10 @@ export const promise = <I, S>(
 ): Provider<I, ServiceFailed> =>
   effect(tag, Effect.tryPromise({ try: make, catch: (cause) => new ServiceFailed({ service: tag.key, cause }) }))
 
-const amend = (
-  source: Source,
-  changes: (service: ServiceDefinition) => Partial<ServiceDefinition>,
-): Provider<never> => ({
-  [definition]: servicesOf(source).map((service) => ({ ...service, ...changes(service) })),
-})
+const amend = (source: Source, changes: (service: ServiceDefinition) => Partial<ServiceDefinition>): Provider<never> =>
+  carrying({
+    [definition]: servicesOf(source).map((service) => ({ ...service, ...changes(service) })),
+  })
 
 /**
  * One instance per request or job, built on first use and released when that ends. A class's `dependencies` are shared,

@@ -22,7 +22,7 @@ import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
 import type * as Types from "effect/Types"
 import { Choice, implementsKey } from "./internal/modules/Choice.js"
-import { defineService, definition, nameOf, readSlot } from "./internal/modules/definition.js"
+import { carrying, defineService, definition, nameOf, readSlot } from "./internal/modules/definition.js"
 import { visibleIn } from "./internal/modules/site.js"
 import type * as Provider from "./Provider.js"
 import { UnknownQualifier } from "./ServiceError.js"
@@ -88,9 +88,10 @@ export const implement = <
   Qualified<I, K>,
   Provider.Error<Layers[keyof Layers]>,
   Provider.Requirements<Layers[keyof Layers]>
-> => ({
-  [definition]: Object.entries<Layer.Layer<never, unknown, unknown>>(layers).map(([qualifier, layer]) => ({
-    ...defineService(self.tag, layer),
-    qualifier,
-  })),
-})
+> =>
+  carrying({
+    [definition]: Object.entries<Layer.Layer<never, unknown, unknown>>(layers).map(([qualifier, layer]) => ({
+      ...defineService(self.tag, layer),
+      qualifier,
+    })),
+  })

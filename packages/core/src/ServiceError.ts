@@ -4,10 +4,10 @@ import * as Data from "effect/Data"
 /** A per-context service was asked for where no request or job is under way. */
 export class NoContext extends Data.TaggedError("NoContext")<{
   readonly service: string
-  readonly reason: "outside" | "ended"
+  readonly kind: "outside" | "ended"
 }> {
   override get message(): string {
-    const when = this.reason === "outside" ? "outside any request or job" : "after its request or job had ended"
+    const when = this.kind === "outside" ? "outside any request or job" : "after its request or job had ended"
     return `"${this.service}" lives per context, and was asked for ${when}. Run the work in Lifetime.withContext.`
   }
 }

@@ -1,10 +1,13 @@
 /** Waits on the real monotonic clock. Servers and other processes don't stop for a `TestClock`. */
 import * as Effect from "effect/Effect"
 
+/** Node takes a longer delay for 1 ms, with a warning. */
+const longestDelay = 2 ** 31 - 1
+
 /** Calls back once `performance.now()` has reached a time, which a bare timer may fall short of. Gives a canceller. */
 export const at = (time: number, callback: () => void): (() => void) => {
   const check = () => (performance.now() >= time ? callback() : void (timer = wait()))
-  const wait = () => setTimeout(check, Math.ceil(time - performance.now()))
+  const wait = () => setTimeout(check, Math.min(Math.max(1, Math.ceil(time - performance.now())), longestDelay))
   let timer = wait()
   return () => clearTimeout(timer)
 }

@@ -79,7 +79,7 @@ it.effect("a constructor that is still running when the context ends is interrup
     const app = appOf(make.pipe(Effect.andThen(began.open), Effect.andThen(Effect.never)))
     const straggler = yield* job.pipe(Lifetime.withContext, Effect.provide(app))
     expect(entries).toEqual(["start #1", "stop #1"])
-    expect(yield* Effect.flip(Fiber.join(straggler))).toMatchObject({ _tag: "NoContext", reason: "ended" })
+    expect(yield* Effect.flip(Fiber.join(straggler))).toMatchObject({ _tag: "NoContext", kind: "ended" })
   }),
 )
 

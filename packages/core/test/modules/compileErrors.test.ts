@@ -39,6 +39,10 @@ const mistakes: Record<string, readonly [code: string, message: RegExp]> = {
     `Module.make("app", { services: [Prices], aspects: [Aspect.fromEffect("a", { match: /./ }, Effect.as(Prices, {}))] })`,
     /so it cannot use this service": Prices/,
   ],
+  "an annotation that leaves a service out": [
+    `const App: Module.Module<Orders> = Module.make("app", { services: [Prices, Orders], exports: [Orders] })`,
+    /'Module<Orders, never, never, Prices \| Orders>' is not assignable/,
+  ],
   "a closed set with a key missing": [`Qualifier.implement(Fees, { card: fee })`, /'bank' is missing/],
   "a closed set with a key too many": [`Qualifier.implement(Fees, { card: fee, bank: fee, cash: fee })`, /'never'/],
   "advice on a method that does not exist": [

@@ -58,7 +58,7 @@ const seeingItself = (service: ServiceDefinition, site: Site, handle: PerContext
 export const perContextHandle = (service: ServiceDefinition, site: Site): PerContextHandle => {
   const slot = slotOf(service)
   const fresh = Effect.suspend(() => instantiateLater(service, ownSite))
-  const noContext = (reason: NoContext["reason"]) => Exit.fail(new NoContext({ service: nameOf(service), reason }))
+  const noContext = (kind: NoContext["kind"]) => Exit.fail(new NoContext({ service: nameOf(service), kind }))
 
   // The constructor runs in a fiber of the context's, so that interrupting its first user does not fail the others.
   const begin = (store: ContextStore, result: Deferred.Deferred<unknown, unknown>) =>

@@ -33,6 +33,12 @@ export interface ModuleDefinition {
 /** The definition that a Provider, a module or an aspect carries is under this key. */
 export const definition: unique symbol = Symbol.for("@varve/core/definition")
 
+/** Makes a Provider, a module or an aspect. What else its type has exists only for the compiler. */
+export const carrying = <Carrier extends { readonly [definition]: unknown }>(fields: {
+  readonly name?: string
+  readonly [definition]: NoInfer<Carrier>[typeof definition]
+}): Carrier => fields as Carrier
+
 /** Tells a service from a bare Layer. */
 export const isService = (member: Member): member is ServiceDefinition => !Layer.isLayer(member)
 

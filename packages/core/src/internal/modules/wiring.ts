@@ -27,19 +27,24 @@ type Unmet<Services, Seen, Found = never> = Services extends readonly [infer Fir
     ? Found | Exclude<Provider.Requirements<Service>, Seen | Provider.Success<Service>>
     : never
 
+/** A union without its alias, which is private: an app's declarations could not name it, nor its errors explain it. */
+type Spelled<Union> = [Union] extends [infer Members] ? Members : never
+
 /** What can be used in a module: its imports' exports and its own services. */
 export type Visible<Imports, Services> = OfModule<Imports>[0] | Provided<Services>
 
 /** Every service of a module and of its imports, private or not. */
-export type Owned<Imports, Services> = OfModule<Imports>[3] | Provided<Services>
+export type Owned<Imports, Services> = Spelled<OfModule<Imports>[3] | Provided<Services>>
 
 /** How starting a module can fail. */
-export type Errors<Imports, Services, Aspects> =
+export type Errors<Imports, Services, Aspects> = Spelled<
   OfModule<Imports>[1] | Provider.Error<Each<Services>> | OfAspect<Aspects>[0]
+>
 
 /** What a module needs from outside the modules. */
-export type Needs<Imports, Services, Aspects> =
+export type Needs<Imports, Services, Aspects> = Spelled<
   OfModule<Imports>[2] | Unmet<List<Services>, OfModule<Imports>[0]> | OfAspect<Aspects>[1]
+>
 
 /** Every way in which the service `I` is offered among `Seen`. */
 type Offers<Seen, I> = Extract<Seen, I | Provider.Offer<I, unknown>>
