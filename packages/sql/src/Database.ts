@@ -22,7 +22,7 @@ import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import { type DatabaseError, InvalidDatasource } from "./DatabaseError.js"
 import type * as Datasource from "./Datasource.js"
-import type { EmbeddedDatabaseError } from "./EmbeddedError.js"
+import type { EmbeddedDatabaseFailed } from "./EmbeddedError.js"
 import { makeClient } from "./internal/client/make.js"
 import { currentIn, Database, sourceFor } from "./internal/datasource/current.js"
 import { persistentUrl, throwawayUrl } from "./internal/datasource/embedded.js"
@@ -84,16 +84,16 @@ export const layerConfig = <D extends Datasource.Any = never>(
   settings: Settings<D> = {},
 ): Layer.Layer<
   Database | SqlClient,
-  StartError | ConfigError | EmbeddedDatabaseError,
+  StartError | ConfigError | EmbeddedDatabaseFailed,
   Cache | Datasource.Requirement<D>
 > => Layer.scopedContext(Effect.flatMap(configuredUrl, (url) => make<D>({ ...settings, url }, false)))
 
 /** `layerMemory`, with settings. */
 export const layerMemoryWith = <D extends Datasource.Any = never>(
   settings: Settings<D>,
-): Layer.Layer<Database | SqlClient, StartError | EmbeddedDatabaseError, Cache | Datasource.Requirement<D>> =>
+): Layer.Layer<Database | SqlClient, StartError | EmbeddedDatabaseFailed, Cache | Datasource.Requirement<D>> =>
   Layer.scopedContext(Effect.flatMap(throwawayUrl, (url) => make<D>({ ...settings, url }, true)))
 
 /** A real, empty database for a test. It is dropped when the layer closes. */
-export const layerMemory: Layer.Layer<Database | SqlClient, StartError | EmbeddedDatabaseError, Cache> =
+export const layerMemory: Layer.Layer<Database | SqlClient, StartError | EmbeddedDatabaseFailed, Cache> =
   layerMemoryWith({})

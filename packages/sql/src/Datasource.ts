@@ -25,7 +25,7 @@ import * as Layer from "effect/Layer"
 import type { Scope } from "effect/Scope"
 import type { Stream } from "effect/Stream"
 import { type ConnectionLost, type DatabaseError, InvalidDatasource } from "./DatabaseError.js"
-import type { EmbeddedDatabaseError } from "./EmbeddedError.js"
+import type { EmbeddedDatabaseFailed } from "./EmbeddedError.js"
 import {
   type Any,
   Database,
@@ -80,7 +80,7 @@ export const layerConfig = <Name extends string>(
 /** Gives a datasource a real, empty database for a test, and drops it afterwards. */
 export const layerMemory = <Name extends string>(
   datasource: Datasource<Name>,
-): Layer.Layer<Id<Name>, EmbeddedDatabaseError | InvalidDatasource | DatabaseError, Cache> =>
+): Layer.Layer<Id<Name>, EmbeddedDatabaseFailed | InvalidDatasource | DatabaseError, Cache> =>
   Layer.scoped(
     datasource,
     Effect.flatMap(throwawayUrl, (url) => start(datasource.name, { url }, true)),

@@ -2,11 +2,11 @@
 import * as Data from "effect/Data"
 
 /** The embedded PostgreSQL could not be set up, started or reached. */
-export class EmbeddedDatabaseError extends Data.TaggedError("EmbeddedDatabaseError")<{
+export class EmbeddedDatabaseFailed extends Data.TaggedError("EmbeddedDatabaseFailed")<{
   readonly reason: string
   readonly cause?: unknown
 }> {
   override get message(): string {
-    return `Could not run the embedded PostgreSQL: ${this.reason}. To use another server, set DATABASE_URL.`
+    return `Could not run the embedded PostgreSQL: ${this.reason}. To use another server, set DATABASE_URL, or for Database.layerMemory VARVE_TEST_DATABASE_URL.`
   }
 }

@@ -23,7 +23,14 @@ export {
   renameConstraint,
   validateConstraint,
 } from "./internal/ddl/constraints.js"
-export type { BasicField, ForeignKey, Index, IndexPart, TableOptions } from "./internal/ddl/definitions.js"
+export type {
+  ManagedField,
+  ForeignKey,
+  Index,
+  IndexOptions,
+  IndexPart,
+  TableOptions,
+} from "./internal/ddl/definitions.js"
 export { createIndex, type CreateIndexOptions, dropIndex, renameIndex } from "./internal/ddl/indexes.js"
 export type { CreatedTable, DropOptions, Step, TableRef } from "./internal/ddl/step.js"
 export { alterTable, createTable, dropTable, renameTable } from "./internal/ddl/tables.js"

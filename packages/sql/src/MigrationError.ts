@@ -1,6 +1,7 @@
 /** The ways in which bringing a database up to date can fail. */
 import * as Cause from "effect/Cause"
 import * as Data from "effect/Data"
+import * as Duration from "effect/Duration"
 import * as Predicate from "effect/Predicate"
 
 /** The part of a module that runs: a version's `update` or `init`, or the module's `test` data. */
@@ -31,11 +32,11 @@ export class MigrationFailed extends Data.TaggedError("MigrationFailed")<{
 
 /** Another session held a lock that a migration needs. It gave up so that queries don't queue behind it. */
 export class MigrationLockTimeout extends Data.TaggedError("MigrationLockTimeout")<{
-  readonly millis: number
+  readonly timeout: Duration.Duration
   readonly cause: unknown
 }> {
   override get message(): string {
-    return `Gave up after waiting ${this.millis} ms for a lock that another session holds. Look for a long transaction in pg_stat_activity, or raise lockTimeout.`
+    return `Gave up after waiting ${Duration.toMillis(this.timeout)} ms for a lock that another session holds. Look for a long transaction in pg_stat_activity, or raise lockTimeout.`
   }
 }
 
@@ -115,12 +116,14 @@ export class SchemaDrift extends Data.TaggedError("SchemaDrift")<{
   }
 }
 
-/** A name that PostgreSQL would refuse, or silently cut short. */
+/** A name that PostgreSQL would refuse or silently cut short, or that a rename cannot give. */
 export class InvalidName extends Data.TaggedError("InvalidName")<{
   readonly identifier: string
+  /** What to write instead. */
+  readonly advice: string
 }> {
   override get message(): string {
-    return `${JSON.stringify(this.identifier)} cannot name anything in PostgreSQL. Use 1 to 63 bytes, none of them zero.`
+    return `${JSON.stringify(this.identifier)} cannot be used as a name. ${this.advice}`
   }
 }
 

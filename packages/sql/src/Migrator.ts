@@ -13,23 +13,27 @@
  * ```
  */
 import type * as Tenant from "@varve/core/Tenant"
+import type { ConfigError } from "effect/ConfigError"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type { Scope } from "effect/Scope"
 import type { Database } from "./Database.js"
-import type { DatabaseError } from "./DatabaseError.js"
+import type { DatabaseError, InvalidDatasource } from "./DatabaseError.js"
 import { findDrift } from "./internal/migrations/drift.js"
-import { type Job, makeJob, type SetupError } from "./internal/migrations/job.js"
+import { type Job, makeJob } from "./internal/migrations/job.js"
 import { readLedger } from "./internal/migrations/ledger.js"
 import * as Migrate from "./internal/migrations/migrate.js"
 import { type Status, statusOf } from "./internal/migrations/status.js"
 import { makeRegistry } from "./internal/tenancy/registry.js"
-import type { Module, Requirements } from "./Migration.js"
-import type { Difference, ResetRefused } from "./MigrationError.js"
+import type * as Migration from "./Migration.js"
+import type * as MigrationError from "./MigrationError.js"
+import type { InvalidTenantId } from "./TenantError.js"
 import type { Tenants } from "./Tenants.js"
+import type { TransactionError } from "./TransactionError.js"
 
-export { type DatasourceStatus, formatStatus, type Status, type VersionStatus } from "./internal/migrations/status.js"
+export type { DatasourceStatus, Status, VersionStatus } from "./internal/migrations/status.js"
+export { formatStatus } from "./internal/migrations/statusText.js"
 
 /** How to migrate. */
 export interface Options {
@@ -41,11 +45,29 @@ export interface Options {
   readonly onDrift?: "warn" | "fail" | "skip"
 }
 
+/** The modules or the configuration are at fault. No statement was sent. */
+export type SetupError =
+  | MigrationError.DuplicateModule
+  | MigrationError.DuplicateVersion
+  | MigrationError.MissingVersion
+  | InvalidTenantId
+  | ConfigError
+
 /** Why a database was not brought up to date. */
-export type MigratorError = SetupError | Migrate.RunError
+export type MigratorError =
+  | SetupError
+  | MigrationError.MigrationFailed
+  | MigrationError.VersionOutOfOrder
+  | MigrationError.DatabaseIsNewer
+  | MigrationError.SchemaDrift
+  | MigrationError.TenantMisplaced
+  | MigrationError.SharedDatabase
+  | InvalidDatasource
+  | DatabaseError
+  | TransactionError
 
 /** What it takes to run these modules. Each update and init gets a `Scope` of its own. */
-export type Needs<M extends Module> = Database | Exclude<Requirements<M>, Scope>
+export type Requirements<M extends Migration.Module> = Database | Exclude<Migration.Requirements<M>, Scope>
 
 /** PostgreSQL takes whole milliseconds in 32 bits, and reads 0 as no limit. */
 const toLockTimeout = (input: Duration.DurationInput): number => {
@@ -59,44 +81,46 @@ const settingsOf = ({ isProduction }: Job, options: Options = {}): Migrate.Setti
   onDrift: options.onDrift ?? (isProduction ? "skip" : "warn"),
 })
 
-const migrated = <M extends Module>(modules: ReadonlyArray<M>, options?: Options) =>
+const migrated = <M extends Migration.Module>(modules: ReadonlyArray<M>, options?: Options) =>
   Effect.tap(makeJob(modules), (job) => Migrate.migrate(job, settingsOf(job, options)))
 
 /**
  * Runs what is due: every update in dependency order, then the inits, then outside production the test data.
  * It logs a line for each. If another process is migrating, it waits for that one.
  */
-export const run = <M extends Module>(
+export const run = <M extends Migration.Module>(
   modules: ReadonlyArray<M>,
   options?: Options,
-): Effect.Effect<void, MigratorError, Needs<M>> => Effect.asVoid(migrated(modules, options))
+): Effect.Effect<void, MigratorError, Requirements<M>> => Effect.asVoid(migrated(modules, options))
 
 /** Does `run` as it is built, so that what is built on it finds the database ready. It also provides the tenants. */
-export const layer = <M extends Module>(
+export const layer = <M extends Migration.Module>(
   modules: ReadonlyArray<M>,
   options?: Options,
-): Layer.Layer<Tenants | Tenant.Directory, MigratorError, Needs<M>> =>
+): Layer.Layer<Tenants | Tenant.Directory, MigratorError, Requirements<M>> =>
   Layer.effectContext(Effect.flatMap(migrated(modules, options), makeRegistry))
 
 /** Empties the database, and those of its tenants, and migrates afresh. It refuses in production. */
-export const reset = <M extends Module>(
+export const reset = <M extends Migration.Module>(
   modules: ReadonlyArray<M>,
   options?: Options,
-): Effect.Effect<void, MigratorError | ResetRefused, Needs<M>> =>
+): Effect.Effect<void, MigratorError | MigrationError.ResetRefused, Requirements<M>> =>
   Effect.flatMap(makeJob(modules), (job) => Migrate.reset(job, settingsOf(job, options)))
 
 /** What has run and what is due. It changes nothing, and waits for no migration. `formatStatus` prints it. */
-export const status = (modules: ReadonlyArray<Module>): Effect.Effect<Status, SetupError | DatabaseError, Database> =>
+export const status = (
+  modules: ReadonlyArray<Migration.Module>,
+): Effect.Effect<Status, SetupError | InvalidDatasource | DatabaseError, Database> =>
   Effect.gen(function* () {
     const { targets } = yield* makeJob(modules)
     const datasources = yield* Effect.forEach(targets, (target) =>
-      Effect.map(readLedger(target.source), (ledger) => statusOf(target, ledger)),
+      Effect.map(readLedger(target.source, target.datasource), (ledger) => statusOf(target, ledger)),
     )
     return { upToDate: datasources.every(({ upToDate }) => upToDate), datasources }
   })
 
 /** Compares the modules' `models` with the real columns, and gives each difference. */
 export const check = (
-  modules: ReadonlyArray<Module>,
-): Effect.Effect<ReadonlyArray<Difference>, SetupError | DatabaseError, Database> =>
+  modules: ReadonlyArray<Migration.Module>,
+): Effect.Effect<ReadonlyArray<MigrationError.Difference>, SetupError | DatabaseError, Database> =>
   Effect.flatMap(makeJob(modules), findDrift)

@@ -21,14 +21,19 @@ import type { TransactionError } from "./TransactionError.js"
 /** Why a tenant could not be created. */
 export type CreateError = InvalidTenantId | TenantsDisabled | MigrationFailed | DatabaseError | TransactionError
 
-/** The service behind this module's functions. */
-export class Tenants extends Context.Tag("@varve/sql/Tenants")<
-  Tenants,
-  {
-    readonly create: (id: string) => Effect.Effect<boolean, CreateError>
-    readonly list: Effect.Effect<ReadonlyArray<string>, DatabaseError>
-  }
->() {}
+declare const TypeId: unique symbol
+
+/** What this module's functions work on. Only `Migrator.layer` makes one. */
+export interface Service {
+  readonly [TypeId]: typeof TypeId
+  /** @internal */
+  readonly create: (id: string) => Effect.Effect<boolean, CreateError>
+  /** @internal */
+  readonly list: Effect.Effect<ReadonlyArray<string>, DatabaseError>
+}
+
+/** The requirement of this module's functions. */
+export class Tenants extends Context.Tag("@varve/sql/Tenants")<Tenants, Service>() {}
 
 /**
  * Creates a tenant and runs every `init` for it, all or nothing, in the current transaction if there is one.

@@ -15,6 +15,26 @@ layer(EmptyDatabase)("names", (it) => {
     }),
   )
 
+  it.effect("refuses to rename into another schema, which would leave the table where it is", () =>
+    Effect.gen(function* () {
+      yield* Effect.all([Migration.createSchema("old"), Migration.createTable("old.logs", {})])
+      for (const rename of [Migration.renameTable, Migration.renameView]) {
+        const error = yield* Effect.flip(rename("old.logs", "new.lines"))
+        expect(error).toMatchObject({ _tag: "InvalidName", message: expect.stringContaining('leave "new." out') })
+      }
+      yield* Migration.renameTable("old.logs", "old.lines")
+      expect(yield* columnsOf("old.lines")).toHaveLength(5)
+    }),
+  )
+
+  it.effect("says that a table which is referred to does not exist, and how that comes about", () =>
+    Effect.gen(function* () {
+      const error = yield* Effect.flip(Migration.createTable("orders", { productId: Column.references("products") }))
+      expect(error.message).toMatch(/the table "products" does not exist.*dependsOn/)
+      expect(error.message).not.toContain("pg_attribute")
+    }),
+  )
+
   it.effect("refuses a name that PostgreSQL would cut short, and keeps long generated ones apart", () =>
     Effect.gen(function* () {
       const error = yield* Effect.flip(Migration.createTable("é".repeat(32), {}))

@@ -4,7 +4,7 @@ import { Effect } from "effect"
 import { column, columnsOf, constraintsOf, EmptyDatabase } from "./harness.js"
 
 layer(EmptyDatabase)("tables", (it) => {
-  it.effect("adds the basic fields, and writes fields in snake_case", () =>
+  it.effect("adds the managed fields, and writes fields in snake_case", () =>
     Effect.gen(function* () {
       yield* Migration.createTable("posts", { authorName: Column.text() })
       expect(yield* columnsOf("posts")).toEqual([
@@ -19,7 +19,7 @@ layer(EmptyDatabase)("tables", (it) => {
     }),
   )
 
-  it.effect("leaves out the basic fields that it is told to, and lets a column replace one", () =>
+  it.effect("leaves out the managed fields that it is told to, and lets a column replace one", () =>
     Effect.gen(function* () {
       yield* Migration.createTable("bare", { code: Column.text() }, { managed: false })
       const options = { tenantId: false, createdAt: false, updatedAt: false }

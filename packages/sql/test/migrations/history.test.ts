@@ -106,11 +106,12 @@ describe("a database that is newer than the code", () => {
     }),
   )
 
-  it.scoped("is also one whose own tables have a newer format", () =>
+  it.scoped("is also one whose own tables have a newer format that this release can still use", () =>
     Effect.gen(function* () {
       const app = yield* freshApp()
       yield* app.run(Migrator.run([blog("a")]))
       yield* app.column("update _varve.formats set format = 99 where name = 'migrations'")
+      yield* app.column("insert into _varve.formats values ('migrations:oldest', 1)")
       yield* app.run(Migrator.run([blog("a", "b")]))
       expect(app.log).toContainEqual(expect.stringMatching(/^WARN .*"varve" at version 99/))
       expect(yield* app.column("select format from _varve.formats where name = 'migrations'")).toEqual([99])

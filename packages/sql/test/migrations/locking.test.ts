@@ -2,7 +2,7 @@ import { SqlClient } from "@effect/sql"
 import { expect, it } from "@effect/vitest"
 import { Column, Migration, Migrator, Transaction } from "@varve/sql"
 import { eventually } from "@varve/test-support/eventually"
-import { Deferred, Effect, Fiber } from "effect"
+import { Deferred, Duration, Effect, Fiber } from "effect"
 import { connect, freshApp, tables, updates } from "./harness.js"
 
 const first = { version: 1, update: Migration.createTable("posts", { title: Column.text() }) }
@@ -66,6 +66,21 @@ it.scoped("a copy whose versions have all run starts while a newer one migrates"
   }),
 )
 
+it.scoped("an update is free of the time limits that the database sets for its sessions", () =>
+  Effect.gen(function* () {
+    const admin = yield* freshApp()
+    const limits = ["statement", "transaction", "idle_session", "idle_in_transaction_session"]
+    const database = new URL(admin.url).pathname.slice(1)
+    for (const limit of limits) yield* admin.column(`alter database ${database} set ${limit}_timeout = '1h'`)
+    const app = yield* connect(admin.url)
+    const update = Migration.sql(
+      `create table seen as select unnest(array[${limits.map((limit) => `current_setting('${limit}_timeout')`)}])`,
+    )
+    yield* app.run(Migrator.run([Migration.module("blog", [{ version: 1, update }])]))
+    expect(yield* app.column("select * from seen")).toEqual(limits.map(() => "0"))
+  }),
+)
+
 it.scoped("the lock is taken before anything is created", () =>
   Effect.gen(function* () {
     const app = yield* freshApp()
@@ -120,7 +135,7 @@ it.scoped.each([true, false])("a migration gives up on a table that is in use (t
     const update = Effect.flatMap(SqlClient.SqlClient, (sql) => sql`alter table posts drop title`)
     const blog = Migration.module("blog", [first, { version: 2, update, transaction }])
     const error = yield* app.run(Effect.flip(Migrator.run([blog], { lockTimeout: "20 millis" })))
-    expect(error).toMatchObject({ version: 2, cause: { _tag: "MigrationLockTimeout", millis: 20 } })
+    expect(error).toMatchObject({ version: 2, cause: { _tag: "MigrationLockTimeout", timeout: Duration.millis(20) } })
     expect(yield* app.column("select title from posts")).toEqual([])
     yield* Fiber.interrupt(reader)
     yield* app.run(Migrator.run([blog]))

@@ -16,6 +16,8 @@ describe("an app that says nothing", () => {
         true,
         false,
       ])
+      yield* run(has("globex"))
+      expect(app.log.filter((line) => line.startsWith("WARN"))).toEqual([expect.stringContaining("tenants are off")])
       expect((yield* run(Effect.flip(Tenant.provide(Notes.count(), "acme"))))._tag).toBe("TenantsDisabled")
       expect((yield* run(Effect.flip(Tenants.create("acme"))))._tag).toBe("TenantsDisabled")
     }),

@@ -1,16 +1,17 @@
 import * as Effect from "effect/Effect"
 import type { Column } from "../../Column.js"
+import { stateOfColumn } from "./catalog.js"
 import { addForeignKey } from "./constraints.js"
 import { quoteColumn, quoteRelation } from "./identifiers.js"
 import { createIndex } from "./indexes.js"
 import * as Statements from "./statements.js"
-import { drop, type DropOptions, fixedStep, makeStep, nameOf, send, type Step, type TableRef } from "./step.js"
+import { drop, type DropOptions, makeStep, nameOf, send, type Step, type TableRef } from "./step.js"
 
 /** The indexes and the foreign key that a column's options ask for. A column that is not new may have them already. */
 export const stepsOfColumn = (
   table: string,
   field: string,
-  { index, references, unique }: Column,
+  { options: { index, references, unique } }: Column,
   isNew = true,
 ): Array<Step> => [
   ...(unique ? [createIndex(table, [field], { unique, ifNotExists: !isNew })] : []),
@@ -20,18 +21,18 @@ export const stepsOfColumn = (
     : []),
 ]
 
-const defineColumn = (verb: "add" | "alter", table: string, field: string, column: Column, actions: () => string) =>
-  makeStep(
-    `${verb} column ${table}.${field}`,
-    Effect.all([
-      send(() => `alter table ${quoteRelation(table)} ${actions()}`),
-      ...stepsOfColumn(table, field, column, verb === "add"),
-    ]),
-  )
+const alter = (table: TableRef, actions: () => string) =>
+  send(() => `alter table ${quoteRelation(nameOf(table))} ${actions()}`)
 
 /** Adds a column. On a table that has rows it must be nullable or have a default. */
 export const addColumn = (table: TableRef, field: string, column: Column): Step =>
-  defineColumn("add", nameOf(table), field, column, () => `add column ${Statements.columnDefinition(field, column)}`)
+  makeStep(
+    `add column ${nameOf(table)}.${field}`,
+    Effect.all([
+      alter(table, () => `add column ${Statements.columnDefinition(field, column)}`),
+      ...stepsOfColumn(nameOf(table), field, column),
+    ]),
+  )
 
 /**
  * Gives a column the type, nullability and default of `column`: what that leaves out is taken away. Its indexes and
@@ -44,7 +45,15 @@ export const alterColumn = <Field extends string = string>(
   column: Column,
   options: { readonly using?: string } = {},
 ): Step =>
-  defineColumn("alter", nameOf(table), field, column, () => Statements.alterColumn(field, column, options.using))
+  makeStep(
+    `alter column ${nameOf(table)}.${field}`,
+    Effect.all([
+      Effect.flatMap(stateOfColumn(nameOf(table), field), (before) =>
+        alter(table, () => Statements.alterColumn(field, column, before, options.using)),
+      ),
+      ...stepsOfColumn(nameOf(table), field, column, false),
+    ]),
+  )
 
 /** Renames a column. Its indexes and keys keep their names. */
 export const renameColumn = <Field extends string = string>(
@@ -52,9 +61,9 @@ export const renameColumn = <Field extends string = string>(
   from: NoInfer<Field>,
   to: string,
 ): Step =>
-  fixedStep(
+  makeStep(
     `rename column ${nameOf(table)}.${from} to ${to}`,
-    () => `alter table ${quoteRelation(nameOf(table))} rename column ${quoteColumn(from)} to ${quoteColumn(to)}`,
+    alter(table, () => `rename column ${quoteColumn(from)} to ${quoteColumn(to)}`),
   )
 
 /** Drops a column, with the indexes and keys that it is part of. */
@@ -63,7 +72,7 @@ export const dropColumn = <Field extends string = string>(
   field: NoInfer<Field>,
   options?: DropOptions,
 ): Step =>
-  fixedStep(
+  makeStep(
     `drop column ${nameOf(table)}.${field}`,
-    () => `alter table ${quoteRelation(nameOf(table))} ${drop("column", quoteColumn(field), options)}`,
+    alter(table, () => drop("column", quoteColumn(field), options)),
   )

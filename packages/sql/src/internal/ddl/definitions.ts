@@ -1,23 +1,23 @@
 import type { ReferenceOptions } from "../../Column.js"
 
 /** The fields that a table has unless it says otherwise. */
-export type BasicField = "id" | "tenantId" | "deleted" | "createdAt" | "updatedAt"
+export type ManagedField = "id" | "tenantId" | "deleted" | "createdAt" | "updatedAt"
 
-/** Which of the basic fields a new table gets. These options are those of `Table.make`. */
-export interface Basics extends Readonly<Partial<Record<BasicField, boolean>>> {
-  /** `false` leaves out every basic field that isn't set to `true`. */
+/** Which of the managed fields a new table gets. These options are those of `Table.make`. */
+export interface ManagedOptions extends Readonly<Partial<Record<ManagedField, boolean>>> {
+  /** `false` leaves out every managed field that isn't set to `true`. */
   readonly managed?: boolean
 }
 
-type Keeps<O, Field extends BasicField> =
+type Keeps<O, Field extends ManagedField> =
   O extends Record<Field, infer Choice>
     ? Choice
     : O extends { readonly managed: false } | (Field extends "id" ? { readonly key: unknown } : never)
       ? false
       : true
 
-/** The basic fields of a table with the options `O`. */
-export type KeptBasics<O> = { [Field in BasicField]: Keeps<O, Field> extends false ? never : Field }[BasicField]
+/** The managed fields of a table with the options `O`. */
+export type KeptFields<O> = { [Field in ManagedField]: Keeps<O, Field> extends false ? never : Field }[ManagedField]
 
 /** A part of an index: a field, a field with a direction or an operator class, or an SQL expression. */
 export type IndexPart<Field extends string = string> =
@@ -64,8 +64,8 @@ export interface ForeignKey<Field extends string = string> extends ReferenceOpti
 }
 
 /** A table, apart from its columns. */
-export interface TableOptions<Field extends string = string> extends Basics {
-  /** The primary key, in place of the basic `id`. It covers the tenant, unless it is an `id` that the database fills in. */
+export interface TableOptions<Field extends string = string> extends ManagedOptions {
+  /** The primary key, in place of the managed `id`. It covers the tenant, unless it is an `id` that the database fills in. */
   readonly key?: Field | ReadonlyArray<Field>
   /** The columns of each unique index: short for an entry of `indexes`. */
   readonly unique?: ReadonlyArray<ReadonlyArray<Field>>
@@ -73,6 +73,13 @@ export interface TableOptions<Field extends string = string> extends Basics {
   readonly foreignKeys?: ReadonlyArray<ForeignKey<Field>>
   /** SQL conditions by constraint name. */
   readonly checks?: Readonly<Record<string, string>>
+}
+
+/** What the catalog says of a column, as far as altering it depends on it. */
+export interface ColumnState {
+  /** As the catalog spells it: `character varying(80)`. */
+  readonly type: string
+  readonly isIdentity: boolean
 }
 
 /** What the catalog says of a table, as far as indexes and keys depend on it. */

@@ -6,7 +6,7 @@ const maxBytes = 63
 /** A name, quoted. It throws `InvalidName`, which the step that it is part of turns into a failure. */
 export const quote = (identifier: string): string => {
   if (identifier === "" || identifier.includes("\0") || Buffer.byteLength(identifier) > maxBytes) {
-    throw new InvalidName({ identifier })
+    throw new InvalidName({ identifier, advice: `Use 1 to ${maxBytes} bytes, none of them zero.` })
   }
   return `"${identifier.replaceAll('"', '""')}"`
 }
@@ -32,6 +32,17 @@ export const quoteBeside = (relation: string, name: string): string => {
 
 /** A table or a view, quoted. */
 export const quoteRelation = (relation: string): string => quoteBeside(relation, splitName(relation).name)
+
+/** The name that a relation is renamed to, quoted. It may repeat the relation's schema, but a rename can't change that. */
+export const quoteNewName = (relation: string, to: string): string => {
+  const { schema, name } = splitName(to)
+  const own = splitName(relation).schema
+  if (schema === undefined || schema === own) return quote(name)
+  throw new InvalidName({
+    identifier: to,
+    advice: `A rename keeps "${relation}" in its schema, so leave "${schema}." out.`,
+  })
+}
 
 /** `posts_author_id_fkey` and the like. One that is too long ends in a hash, since cutting alone could make twins. */
 export const generatedName = (table: string, fields: ReadonlyArray<string>, suffix: string): string => {

@@ -1,7 +1,7 @@
 import * as Tenant from "@varve/core/Tenant"
 import * as Arr from "effect/Array"
 import * as Column from "../../Column.js"
-import type { BasicField, ForeignKey, Index, IndexPart, Shape, TableOptions } from "./definitions.js"
+import type { ManagedField, ColumnState, ForeignKey, Index, IndexPart, Shape, TableOptions } from "./definitions.js"
 import { columnName, generatedName, quote, quoteBeside, quoteColumn, quoteRelation, splitName } from "./identifiers.js"
 import { literal } from "./literals.js"
 
@@ -13,23 +13,23 @@ const columnList = (fields: ReadonlyArray<string>): string => `(${fields.map(quo
 
 const isTenant = (field: unknown): boolean => typeof field === "string" && columnName(field) === "tenant_id"
 
-/** The basic columns that a table keeps. */
-export const basicColumns = (options: TableOptions): Record<string, Column.Column> => {
+/** The managed columns that a table keeps. */
+export const managedColumns = (options: TableOptions): Record<string, Column.Column> => {
   const now = Column.timestamptz({ default: Column.sql("now()") })
-  const all: ReadonlyArray<readonly [BasicField, Column.Column]> = [
+  const all: ReadonlyArray<readonly [ManagedField, Column.Column]> = [
     ["id", Column.identity()],
     ["tenantId", Column.text({ default: Tenant.defaultId })],
     ["deleted", Column.boolean({ default: false })],
     ["createdAt", now],
     ["updatedAt", now],
   ]
-  const byDefault = (field: BasicField) => options.managed !== false && (field !== "id" || options.key === undefined)
+  const byDefault = (field: ManagedField) => options.managed !== false && (field !== "id" || options.key === undefined)
   return Object.fromEntries(all.filter(([field]) => options[field] ?? byDefault(field)))
 }
 
 /** A column as it stands in CREATE TABLE and ADD COLUMN. */
-export const columnDefinition = (field: string, { type, nullable, filled }: Column.Column): string =>
-  words(quoteColumn(field), type, !nullable && "not null", filled)
+export const columnDefinition = (field: string, { type, filled, options }: Column.Column): string =>
+  words(quoteColumn(field), type, !options.nullable && "not null", filled)
 
 /** A primary key. Two tenants may choose the same key, whereas the database never hands out an `id` twice. */
 export const primaryKey = (fields: ReadonlyArray<string>, hasTenant: boolean, fillsId: boolean): string => {
@@ -53,17 +53,39 @@ export const createTable = (
   return `create table ${quoteRelation(table)} (${lines.join(", ")})`
 }
 
+const longNames: Readonly<Record<string, string>> = {
+  varchar: "character varying",
+  char: "character",
+  timestamptz: "timestamp with time zone",
+  timestamp: "timestamp without time zone",
+  time: "time without time zone",
+}
+
+/** One of `Column`'s types as the catalog spells it. A custom one may be spelled otherwise, and then counts as changed. */
+const inFull = (type: string): string =>
+  type
+    .replace(/^\w+/, (name) => longNames[name] ?? name)
+    .replace(", ", ",")
+    .replace(/(\[\])+$/, "[]")
+
 /**
  * The actions of an ALTER TABLE that give a column a new type, nullability and default. The old default goes first,
  * since it may not fit the new type. An identity is left alone, since making it anew would restart its count.
+ * So is a type that stays, since PostgreSQL refuses even that for a column that a view or a trigger uses.
  */
-export const alterColumn = (field: string, { type, nullable, filled }: Column.Column, using?: string): string => {
-  const isIdentity = filled === Column.identity().filled
+export const alterColumn = (
+  field: string,
+  { type, filled, options }: Column.Column,
+  before: ColumnState | undefined,
+  using: string | undefined,
+): string => {
+  const asIdentity = filled === Column.identity().filled
+  const keepsType = using === undefined && before?.type === inFull(type)
   return [
-    !isIdentity && "drop default",
-    words(`type ${type}`, using !== undefined && `using (${using})`),
-    nullable ? "drop not null" : "set not null",
-    !isIdentity && filled !== undefined && `set ${filled}`,
+    !asIdentity && !before?.isIdentity && "drop default",
+    !keepsType && words(`type ${type}`, using !== undefined && `using (${using})`),
+    options.nullable ? "drop not null" : "set not null",
+    !asIdentity && filled !== undefined && `set ${filled}`,
   ]
     .flatMap((action) => (action ? `alter column ${quoteColumn(field)} ${action}` : []))
     .join(", ")

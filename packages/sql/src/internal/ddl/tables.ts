@@ -3,8 +3,8 @@ import type { Column } from "../../Column.js"
 import { shapeOf } from "./catalog.js"
 import { stepsOfColumn } from "./columns.js"
 import { addForeignKey } from "./constraints.js"
-import type { KeptBasics, TableOptions } from "./definitions.js"
-import { quote, quoteRelation, splitName } from "./identifiers.js"
+import type { KeptFields, TableOptions } from "./definitions.js"
+import { quote, quoteNewName, quoteRelation } from "./identifiers.js"
 import { createIndex } from "./indexes.js"
 import * as Statements from "./statements.js"
 import {
@@ -28,7 +28,7 @@ type Checked<O, Allowed> = O &
   }
 
 /**
- * Creates a table with the given columns and the basic ones: `id`, `tenantId`, `deleted`, `createdAt` and `updatedAt`.
+ * Creates a table with the given columns and the managed ones: `id`, `tenantId`, `deleted`, `createdAt` and `updatedAt`.
  * A field called `id` is the primary key unless `key` names another.
  *
  * @example
@@ -45,11 +45,11 @@ type Checked<O, Allowed> = O &
 export const createTable = <Own extends string, const O extends TableOptions = object>(
   table: string,
   columns: Readonly<Record<Own, Column>>,
-  options?: Checked<O, TableOptions<Own | KeptBasics<O>>>,
-): CreatedTable<Own | KeptBasics<O>> => {
+  options?: Checked<O, TableOptions<Own | KeptFields<O>>>,
+): CreatedTable<Own | KeptFields<O>> => {
   const given: TableOptions = options ?? {}
   const { unique = [], indexes = [], foreignKeys = [] } = given
-  const all = { ...Statements.basicColumns(given), ...columns }
+  const all = { ...Statements.managedColumns(given), ...columns }
   const create = Effect.all([
     send(() => Statements.createTable(table, all, given)),
     ...unique.map((fields) => createIndex<string>(table, fields, { unique: true })),
@@ -57,7 +57,7 @@ export const createTable = <Own extends string, const O extends TableOptions = o
     ...Object.entries<Column>(all).flatMap(([field, column]) => stepsOfColumn(table, field, column)),
     ...foreignKeys.map((key) => addForeignKey<string>(table, key)),
   ])
-  const fields = Object.keys(all) as Array<Own | KeptBasics<O>>
+  const fields = Object.keys(all) as Array<Own | KeptFields<O>>
   return Object.assign(makeStep(`create table ${table}`, create), { table, fields })
 }
 
@@ -90,7 +90,7 @@ export const alterTable = <Field extends string = string>(
 export const renameTable = (table: TableRef, to: string): Step =>
   fixedStep(
     `rename table ${nameOf(table)} to ${to}`,
-    () => `alter table ${quoteRelation(nameOf(table))} rename to ${quote(splitName(to).name)}`,
+    () => `alter table ${quoteRelation(nameOf(table))} rename to ${quoteNewName(nameOf(table), to)}`,
   )
 
 /** Drops a table. */

@@ -1,4 +1,4 @@
-import { quote, quoteRelation, splitName } from "./identifiers.js"
+import { quoteNewName, quoteRelation } from "./identifiers.js"
 import { drop, type DropOptions, fixedStep, type Step } from "./step.js"
 
 /** Creates a view from an SQL query. For a model to confine it to a tenant, the query must select `tenant_id`. */
@@ -13,7 +13,7 @@ export const alterView = (view: string, query: string): Step =>
 export const renameView = (view: string, to: string): Step =>
   fixedStep(
     `rename view ${view} to ${to}`,
-    () => `alter view ${quoteRelation(view)} rename to ${quote(splitName(to).name)}`,
+    () => `alter view ${quoteRelation(view)} rename to ${quoteNewName(view, to)}`,
   )
 
 /** Drops a view. */

@@ -4,7 +4,7 @@ import * as fs from "node:fs"
 import { userInfo } from "node:os"
 import * as path from "node:path"
 import { promisify } from "node:util"
-import type { EmbeddedDatabaseError } from "../../EmbeddedError.js"
+import type { EmbeddedDatabaseFailed } from "../../EmbeddedError.js"
 import { accountFor, handOver } from "./account.js"
 import { attempt } from "./attempt.js"
 import { command } from "./binaries.js"
@@ -18,7 +18,7 @@ const exists = (data: string) => fs.existsSync(path.join(data, "PG_VERSION"))
 export const create: (
   data: string,
   options: { readonly durable: boolean },
-) => Effect.Effect<void, EmbeddedDatabaseError> = Effect.fnUntraced(
+) => Effect.Effect<void, EmbeddedDatabaseFailed> = Effect.fnUntraced(
   function* (data, { durable }) {
     if (yield* attempt(`opening ${data}`, () => exists(data))) return
     const draft = yield* Effect.acquireRelease(

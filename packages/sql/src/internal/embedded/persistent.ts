@@ -3,11 +3,9 @@
 import * as Effect from "effect/Effect"
 import * as Redacted from "effect/Redacted"
 import type * as Scope from "effect/Scope"
-import * as fs from "node:fs"
-import * as path from "node:path"
-import type { EmbeddedDatabaseError } from "../../EmbeddedError.js"
-import { attempt } from "./attempt.js"
+import type { EmbeddedDatabaseFailed } from "../../EmbeddedError.js"
 import * as Cluster from "./cluster.js"
+import * as Layout from "./layout.js"
 import * as Server from "./server.js"
 import * as Session from "./session.js"
 
@@ -34,14 +32,9 @@ const join = Effect.fnUntraced(function* (data: string) {
 })
 
 /** A running server whose data stays in the folder. Gives its URL. */
-export const persistent: (folder: string) => Effect.Effect<Redacted.Redacted, EmbeddedDatabaseError, Scope.Scope> =
+export const persistent: (folder: string) => Effect.Effect<Redacted.Redacted, EmbeddedDatabaseFailed, Scope.Scope> =
   Effect.fnUntraced(function* (folder) {
-    const data = path.resolve(folder, "postgres")
-    yield* attempt(`opening ${folder}`, () => {
-      fs.mkdirSync(folder, { recursive: true, mode: 0o700 })
-      fs.writeFileSync(path.join(folder, ".gitignore"), "*\n")
-      if (fs.existsSync(data)) fs.accessSync(data, fs.constants.W_OK)
-    })
+    const data = yield* Layout.open(folder)
     yield* Cluster.create(data, { durable: true })
     // Joining fails when it meets a server that its last user is stopping; the next try starts a new one.
     return yield* Effect.retry(join(data), { times: 3 })

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import { spawn } from "node:child_process"
 import * as fs from "node:fs"
 import * as path from "node:path"
-import { EmbeddedDatabaseError } from "../../EmbeddedError.js"
+import { EmbeddedDatabaseFailed } from "../../EmbeddedError.js"
 import { accountFor, handOver } from "./account.js"
 import { attempt, poll } from "./attempt.js"
 import { command } from "./binaries.js"
@@ -34,7 +34,7 @@ const living = (data: string) =>
   })
 
 /** Stops a folder's server, if it has one, and waits until its data is on disk. */
-export const stop: (data: string) => Effect.Effect<void, EmbeddedDatabaseError> = Effect.fnUntraced(function* (data) {
+export const stop: (data: string) => Effect.Effect<void, EmbeddedDatabaseFailed> = Effect.fnUntraced(function* (data) {
   const server = yield* living(data)
   if (server === undefined) return
   yield* attempt("stopping it", () => process.kill(server.pid, "SIGINT"))
@@ -92,7 +92,10 @@ const launch = Effect.fnUntraced(function* (data: string, settings: Settings) {
 const contended = /lock file .* (already exists|is empty)|shared memory block .* still in use|^$/
 
 /** The folder's running server: the one that is there, even if its app was killed, or else a new one. */
-export const ensure = (data: string, settings: Settings): Effect.Effect<Postmaster.Postmaster, EmbeddedDatabaseError> =>
+export const ensure = (
+  data: string,
+  settings: Settings,
+): Effect.Effect<Postmaster.Postmaster, EmbeddedDatabaseFailed> =>
   poll(
     `the server of ${data} to be ready (see server.log there)`,
     Effect.gen(function* () {
@@ -100,7 +103,7 @@ export const ensure = (data: string, settings: Settings): Effect.Effect<Postmast
       if (server === undefined) {
         const lastWords = yield* launch(data, settings)
         if (lastWords !== undefined && !contended.test(lastWords)) {
-          return yield* new EmbeddedDatabaseError({ reason: `it exited as it started (${lastWords})` })
+          return yield* new EmbeddedDatabaseFailed({ reason: `it exited as it started (${lastWords})` })
         }
       } else if (server.isReady) {
         if (fs.existsSync(socketOf(server))) return server

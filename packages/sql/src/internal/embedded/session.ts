@@ -1,14 +1,14 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import pg from "pg"
-import type { EmbeddedDatabaseError } from "../../EmbeddedError.js"
+import type { EmbeddedDatabaseFailed } from "../../EmbeddedError.js"
 import { attempt } from "./attempt.js"
 
 /** Runs one statement and gives its rows. */
-export type Session = (text: string) => Effect.Effect<ReadonlyArray<Record<string, unknown>>, EmbeddedDatabaseError>
+export type Session = (text: string) => Effect.Effect<ReadonlyArray<Record<string, unknown>>, EmbeddedDatabaseFailed>
 
 /** A connection for looking after the server, apart from any pool. */
-export const open = (url: string): Effect.Effect<Session, EmbeddedDatabaseError, Scope.Scope> =>
+export const open = (url: string): Effect.Effect<Session, EmbeddedDatabaseFailed, Scope.Scope> =>
   Effect.acquireRelease(
     attempt("connecting to it", async () => {
       const client = new pg.Client({

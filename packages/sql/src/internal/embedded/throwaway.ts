@@ -7,7 +7,7 @@ import { randomUUID } from "node:crypto"
 import { Socket } from "node:net"
 import * as path from "node:path"
 import { threadId } from "node:worker_threads"
-import type { EmbeddedDatabaseError } from "../../EmbeddedError.js"
+import type { EmbeddedDatabaseFailed } from "../../EmbeddedError.js"
 import { claimFolder } from "./account.js"
 import { attempt } from "./attempt.js"
 import * as Cluster from "./cluster.js"
@@ -55,7 +55,7 @@ const serverUrl = Effect.orElse(Config.nonEmptyString("VARVE_TEST_DATABASE_URL")
 const withDatabase = (url: string, name: string) => url.replace(/^([^/]*\/\/[^/?]*)[^?]*/, `$1/${name}`)
 
 /** A new, empty database on the server at this URL, dropped when the scope closes. Gives its URL. */
-export const databaseOn = (server: string): Effect.Effect<string, EmbeddedDatabaseError, Scope.Scope> =>
+export const databaseOn = (server: string): Effect.Effect<string, EmbeddedDatabaseFailed, Scope.Scope> =>
   Effect.suspend(() => {
     const name = `varve_${randomUUID().replaceAll("-", "")}`
     return Effect.acquireRelease(
@@ -65,7 +65,7 @@ export const databaseOn = (server: string): Effect.Effect<string, EmbeddedDataba
   })
 
 /** A new, empty database for a test. Gives its URL. */
-export const throwaway: Effect.Effect<Redacted.Redacted, EmbeddedDatabaseError, Scope.Scope> = serverUrl.pipe(
+export const throwaway: Effect.Effect<Redacted.Redacted, EmbeddedDatabaseFailed, Scope.Scope> = serverUrl.pipe(
   Effect.flatMap(databaseOn),
   Effect.map(Redacted.make),
 )

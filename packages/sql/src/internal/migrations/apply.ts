@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { Scope } from "effect/Scope"
-import type { DatabaseError } from "../../DatabaseError.js"
+import type { DatabaseError, InvalidDatasource } from "../../DatabaseError.js"
 import type { MigrationFailed, VersionOutOfOrder } from "../../MigrationError.js"
 import type { TransactionError } from "../../TransactionError.js"
 import type { Reserved } from "../datasource/Source.js"
@@ -11,7 +11,7 @@ import { findOutOfOrder, makePlan, type Owed, type Plan } from "./plan.js"
 import { createTenant, runInit, runUpdate } from "./tasks.js"
 
 /** Why a datasource was not brought up to date. */
-export type ApplyError = MigrationFailed | VersionOutOfOrder | DatabaseError | TransactionError
+export type ApplyError = MigrationFailed | VersionOutOfOrder | InvalidDatasource | DatabaseError | TransactionError
 
 /** A datasource whose migration lock this process holds. */
 export interface Locked<R> {
@@ -35,10 +35,10 @@ export const applyUpdates = <R>({
   lockTimeout,
 }: Locked<R>): Effect.Effect<Plan<R>, ApplyError, Exclude<R, Scope>> =>
   Effect.gen(function* () {
-    yield* ensureLedger(session)
+    yield* ensureLedger(session, target.datasource)
     // The one tenant of an app without tenants is never new, so that each of its inits commits by itself.
     if (!target.hasTenants) yield* Effect.forEach(target.listed, (tenant) => claimTenant(session, tenant))
-    const ledger = yield* readLedger(session)
+    const ledger = yield* readLedger(session, target.datasource)
     yield* Effect.forEach(findOutOfOrder(target, ledger), Effect.fail)
     const plan = makePlan(target, ledger)
     for (const task of plan.updates) {

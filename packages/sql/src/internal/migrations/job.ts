@@ -31,13 +31,10 @@ export interface Job<R = unknown> {
   readonly homeOf: (tenant: string) => Source
 }
 
-/** The modules or the configuration are at fault. No statement was sent. */
-export type SetupError = MalformedHistory | InvalidTenantId | ConfigError
-
 /** Checks the modules and the configured tenants, and finds the datasources. */
 export const makeJob = <M extends Module>(
   modules: ReadonlyArray<M>,
-): Effect.Effect<Job<Requirements<M>>, SetupError, Database> =>
+): Effect.Effect<Job<Requirements<M>>, MalformedHistory | InvalidTenantId | ConfigError, Database> =>
   Effect.gen(function* () {
     const history = yield* makeHistory(modules as ReadonlyArray<Module> as ReadonlyArray<Module<Requirements<M>>>)
     const isProduction = (yield* Mode.config) === "prod"

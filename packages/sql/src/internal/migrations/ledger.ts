@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
-import type { DatabaseError } from "../../DatabaseError.js"
+import type { DatabaseError, InvalidDatasource } from "../../DatabaseError.js"
 import type { Executor, Result } from "../execution/Executor.js"
 import type { Task } from "./history.js"
-import { ensureOwnTables, formatOf, type OwnTables } from "./ownTables.js"
+import { checkFormat, ensureOwnTables, type OwnTables } from "./ownTables.js"
 
 /** Where a database records what has run on it, and the tenants that live in it. */
 export const ledgerTables: OwnTables = {
@@ -73,15 +73,24 @@ const recordsQuery = `
 export const readRecords = (on: Connection, tenant?: string): Query<typeof Records.Type> =>
   Effect.map(read(on, recordsQuery, tenant ?? null), ({ rows }) => decodeRecords(rows[0]?.[0]))
 
-/** Reads the ledger, in three statements at most. Creates nothing. */
-export const readLedger = (on: Connection): Query<Ledger> =>
+/** Reads a datasource's ledger, in a fixed number of statements. Creates nothing. */
+export const readLedger = (
+  on: Connection,
+  datasource: string,
+): Effect.Effect<Ledger, DatabaseError | InvalidDatasource> =>
   Effect.gen(function* () {
-    const format = yield* formatOf((text) => read(on, text), ledgerTables)
+    const format = yield* checkFormat((text) => read(on, text), ledgerTables, datasource)
     return format === 0 ? { format, updates: [], cohorts: [] } : { format, ...(yield* readRecords(on)) }
   })
 
-/** Creates or upgrades the ledger's tables. */
-export const ensureLedger = (on: Connection): Query<void> => ensureOwnTables((text) => read(on, text), ledgerTables)
+/** Creates or upgrades the ledger's tables, or refuses them as too new. */
+export const ensureLedger = (
+  on: Connection,
+  datasource: string,
+): Effect.Effect<void, DatabaseError | InvalidDatasource> => {
+  const send = (text: string) => read(on, text)
+  return Effect.zipRight(checkFormat(send, ledgerTables, datasource), ensureOwnTables(send, ledgerTables))
+}
 
 /** Forgets everything. */
 export const emptyLedger = (on: Connection): Query<unknown> =>

@@ -1,10 +1,8 @@
-import * as Clock from "effect/Clock"
+import * as RealTime from "@varve/core/plumbing/RealTime"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import type { DatabaseError } from "../../DatabaseError.js"
-import { SharedDatabase } from "../../MigrationError.js"
 import { command } from "../connection/Connection.js"
 import type { Reserved, Source } from "../datasource/Source.js"
 
@@ -15,12 +13,13 @@ const lockKey = 0x76617276656d6967n
 export const watchClient = (scope: "local" | "session"): string =>
   `do 'begin set ${scope} client_connection_check_interval = 1000; exception when invalid_parameter_value then null; end'`
 
-/** The server has to notice a killed process even in the middle of a statement, and must not end a quiet one. */
+/**
+ * The server has to notice a killed process even in the middle of a statement, and must not end a slow or a quiet one.
+ * The limits are found in the catalog, since PostgreSQL has `transaction_timeout` only from 17.
+ */
 const sessionSettings = `
-  set statement_timeout = 0;
-  set lock_timeout = 0;
-  set idle_session_timeout = 0;
-  set idle_in_transaction_session_timeout = 0;
+  select set_config(name, '0', false) from pg_settings where name in (
+    'statement_timeout', 'transaction_timeout', 'lock_timeout', 'idle_session_timeout', 'idle_in_transaction_session_timeout');
   ${watchClient("session")}`
 
 /**
@@ -40,9 +39,7 @@ export const lock: (source: Source) => Effect.Effect<Reserved, DatabaseError, Sc
     )
     if (!(yield* attempt)) {
       yield* Effect.logInfo(`Waiting for another process to finish migrating "${source.name}"`)
-      // By the real clock, so that a test on TestClock doesn't hang.
-      const polling = Effect.repeat(attempt, { until: (isHeld) => isHeld, schedule: Schedule.spaced("100 millis") })
-      yield* Effect.withClock(polling, Clock.make())
+      while (!(yield* attempt)) yield* RealTime.pause(100)
     }
     // Closing the connection frees the lock too, but a moment later, when this process may be asking for it again.
     yield* Effect.addFinalizer((exit) =>
@@ -53,18 +50,3 @@ export const lock: (source: Source) => Effect.Effect<Reserved, DatabaseError, Sc
     return session
   },
 )
-
-const whichDatabase = command("select extract(epoch from pg_postmaster_start_time()) || ' ' || current_database()")
-
-/** Fails if two datasources are one database, whatever their URLs. The second would wait for the first's lock for ever. */
-export const checkApart: (sources: ReadonlyArray<Source>) => Effect.Effect<void, SharedDatabase | DatabaseError> =
-  Effect.fnUntraced(function* (sources) {
-    if (sources.length < 2) return
-    const seen = new Map<unknown, string>()
-    for (const source of sources) {
-      const database = (yield* source.execute(whichDatabase)).rows[0]?.[0]
-      const other = seen.get(database)
-      if (other !== undefined) return yield* new SharedDatabase({ datasource: source.name, other })
-      seen.set(database, source.name)
-    }
-  })

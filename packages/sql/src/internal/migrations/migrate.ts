@@ -8,11 +8,12 @@ import {
   type SharedDatabase,
   TenantMisplaced,
 } from "../../MigrationError.js"
+import { checkApart } from "./apart.js"
 import { applyData, type ApplyError, applyUpdates, type Locked } from "./apply.js"
 import { findDrift } from "./drift.js"
 import type { Job, Target } from "./job.js"
 import { type Ledger, readLedger } from "./ledger.js"
-import { checkApart, lock } from "./lock.js"
+import { lock } from "./lock.js"
 import { findNewer, findOutOfOrder, isDone, makePlan } from "./plan.js"
 import { empty } from "./reset.js"
 
@@ -27,15 +28,15 @@ export interface Settings {
 /** Why a run stopped. */
 export type RunError = ApplyError | DatabaseIsNewer | TenantMisplaced | SharedDatabase | SchemaDrift
 
-const object = <E extends Error>(policy: "warn" | "fail", error: E): Effect.Effect<void, E> =>
+const complain = <E extends Error>(policy: "warn" | "fail", error: E): Effect.Effect<void, E> =>
   policy === "fail" ? Effect.fail(error) : Effect.logWarning(error.message)
 
 const checkNewer = (target: Target, ledger: Ledger, { onNewerDatabase }: Settings) =>
-  Effect.forEach(findNewer(target, ledger), (error) => object(onNewerDatabase, error))
+  Effect.forEach(findNewer(target, ledger), (error) => complain(onNewerDatabase, error))
 
 /** Whether a datasource has anything due. It takes no lock, so that an ordinary start waits for nobody. */
 const isBehind = Effect.fnUntraced(function* (job: Job, target: Target, settings: Settings) {
-  const ledger = yield* readLedger(target.source)
+  const ledger = yield* readLedger(target.source, target.datasource)
   yield* Effect.forEach(findOutOfOrder(target, ledger), Effect.fail)
   const tenant = ledger.cohorts.flatMap(({ tenants }) => tenants).find((id) => job.homeOf(id) !== target.source)
   if (tenant !== undefined) {
@@ -50,7 +51,7 @@ const checkDrift = (job: Job, { onDrift }: Settings) =>
   onDrift === "skip"
     ? Effect.void
     : Effect.flatMap(findDrift(job), (differences) =>
-        differences.length === 0 ? Effect.void : object(onDrift, new SchemaDrift({ differences })),
+        differences.length === 0 ? Effect.void : complain(onDrift, new SchemaDrift({ differences })),
       )
 
 /** Every process takes the locks in the order of the targets, so that no two wait for each other. */
@@ -80,7 +81,7 @@ export const migrate = <R>(
     // Only now, since the process that had the lock may have been running newer code.
     Effect.tap(
       Effect.forEach(({ target, session }) =>
-        Effect.flatMap(readLedger(session), (ledger) => checkNewer(target, ledger, settings)),
+        Effect.flatMap(readLedger(session, target.datasource), (ledger) => checkNewer(target, ledger, settings)),
       ),
     ),
     Effect.flatMap((locked) => applyAll(job, locked, settings)),

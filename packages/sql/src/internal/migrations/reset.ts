@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import type { DatabaseError } from "../../DatabaseError.js"
+import type { DatabaseError, InvalidDatasource } from "../../DatabaseError.js"
 import type { TransactionError } from "../../TransactionError.js"
 import { command } from "../connection/Connection.js"
 import type { Source } from "../datasource/Source.js"
@@ -32,9 +32,12 @@ const dropEverything = `
   end $$`
 
 /** Removes all of an app's tables, data and records, or nothing. The caller holds the migration lock. */
-export const empty = (source: Source, lockTimeout: number): Effect.Effect<void, DatabaseError | TransactionError> =>
+export const empty = (
+  source: Source,
+  lockTimeout: number,
+): Effect.Effect<void, DatabaseError | InvalidDatasource | TransactionError> =>
   Effect.gen(function* () {
-    yield* ensureLedger(source)
+    yield* ensureLedger(source, source.name)
     yield* transaction(
       source,
       {},

@@ -1,6 +1,7 @@
 import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Lifetime from "@varve/core/Lifetime"
 import * as Cause from "effect/Cause"
+import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Predicate from "effect/Predicate"
 import type { Scope } from "effect/Scope"
@@ -55,7 +56,10 @@ const reported =
         version: phase === "test" ? undefined : version,
         datasource: source.name,
         tenant: hasTenants ? tenant : undefined,
-        cause: lockTimeout && isLockRefusal(cause) ? new MigrationLockTimeout({ millis: lockTimeout, cause }) : cause,
+        cause:
+          lockTimeout && isLockRefusal(cause)
+            ? new MigrationLockTimeout({ timeout: Duration.millis(lockTimeout), cause })
+            : cause,
       })
     })
 

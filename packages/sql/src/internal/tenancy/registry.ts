@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import type { Scope } from "effect/Scope"
 import { LRUCache } from "lru-cache"
 import { TenantsDisabled } from "../../TenantError.js"
-import { Tenants } from "../../Tenants.js"
+import { type Service, Tenants } from "../../Tenants.js"
 import type { Job } from "../migrations/job.js"
 import { listTenants, readRecords } from "../migrations/ledger.js"
 import { notIn } from "../migrations/plan.js"
@@ -19,7 +19,8 @@ const remembered = { max: 100_000, ttl: 10_000 }
 export const makeRegistry = <R>(
   job: Job<R>,
 ): Effect.Effect<Context.Context<Tenants | Tenant.Directory>, never, Exclude<R, Scope>> =>
-  Effect.map(Effect.context<Exclude<R, Scope>>(), (services) => {
+  Effect.gen(function* () {
+    const services = yield* Effect.context<Exclude<R, Scope>>()
     const { hasTenants, history, homeOf, pointedAt, targets } = job
     const placeOf = (tenant: string): Place => ({
       source: homeOf(tenant),
@@ -55,9 +56,16 @@ export const makeRegistry = <R>(
       return true
     })
 
+    // Any caller can name a tenant, so the log must not grow with the requests.
+    const warnOnce = yield* Effect.once(
+      Effect.logWarning(
+        "A tenant was looked up, but tenants are off. Pass the option `tenants` to the Database layer.",
+      ),
+    )
+
     const has = (tenant: string) =>
       Effect.suspend(() => {
-        if (!hasTenants) return Effect.succeed(tenant === Tenant.defaultId)
+        if (!hasTenants) return tenant === Tenant.defaultId ? Effect.succeed(true) : Effect.as(warnOnce, false)
         if (known.get(tenant)) return Effect.succeed(true)
         if (!isTenantId(tenant)) return Effect.succeed(false)
         return lookUp(tenant).pipe(
@@ -67,5 +75,6 @@ export const makeRegistry = <R>(
         )
       })
 
-    return Context.make(Tenants, { create, list }).pipe(Context.add(Tenant.Directory, { has }))
+    const tenants: Pick<Service, "create" | "list"> = { create, list }
+    return Context.make(Tenants, tenants as Service).pipe(Context.add(Tenant.Directory, { has }))
   })
