@@ -11,7 +11,7 @@ export class Unauthorized extends Data.TaggedError("Unauthorized")<{
   }
 }
 
-/** The answer to a token that is forged, has expired, or names nobody. */
+/** The answer to a token that is forged, has expired or been revoked, or names nobody. */
 export const invalidToken = (): Unauthorized => new Unauthorized({ field: "token", message: "is invalid or expired" })
 
 /** The article or comment is someone else's. */

@@ -1,4 +1,4 @@
-import { Migration } from "@varve/sql"
+import { type Database, Migration } from "@varve/sql"
 import { articleMigrations } from "./articles/migrations.js"
 import { commentMigrations } from "./comments/migrations.js"
 import { profileMigrations } from "./profiles/migrations.js"
@@ -9,4 +9,7 @@ import { userMigrations } from "./users/migrations.js"
 const features = [userMigrations, profileMigrations, articleMigrations, tagMigrations, commentMigrations]
 
 /** Every feature's migrations, and the sample data, which is loaded once and never in production. */
-export const migrations = [...features, Migration.module("samples", [], { dependsOn: features, test: seed })]
+export const migrations: ReadonlyArray<Migration.Module<Database.Database>> = [
+  ...features,
+  Migration.module("samples", [], { dependsOn: features, test: seed }),
+]

@@ -31,10 +31,30 @@ layer(Conduit)("accounts", (it) => {
       yield* api.put("/user", { user: { username: "cleopatra", password: "another", image: null } })
       const { body } = yield* api.post("/users/login", { user: { email: "cleo@example.com", password: "another" } })
       expect(body.user).toMatchObject({ username: "cleopatra", bio: "Hello", image: "" })
-      expect(outcome(yield* api.put("/user", { user: {} }))).toEqual([
+      expect(outcome(yield* (yield* holderOf(body.user.token)).put("/user", { user: {} }))).toEqual([
         422,
         { errors: { user: ["needs at least one field"] } },
       ])
+    }),
+  )
+
+  it.effect("a new password revokes every token, and other changes revoke none", () =>
+    Effect.gen(function* () {
+      const laptop = yield* signUp("hal")
+      const phone = yield* holderOf((yield* laptop.post("/users/login", { user: newUser("hal") })).body.user.token)
+      const statuses = Effect.forEach((api) => Effect.map(api.get("/user"), ({ status }) => status))
+      yield* laptop.put("/user", { user: { bio: "Hello" } })
+      expect(yield* statuses([laptop, phone])).toEqual([200, 200])
+      const renewed = yield* holderOf((yield* laptop.put("/user", { user: { password: "another" } })).body.user.token)
+      expect(yield* statuses([laptop, phone, renewed])).toEqual([401, 401, 200])
+    }),
+  )
+
+  it.effect("of racing changes of password, one wins, and the others get no token", () =>
+    Effect.gen(function* () {
+      const change = (yield* signUp("ida")).put("/user", { user: { password: "another" } })
+      const answers = yield* Effect.replicateEffect(change, 4, { concurrency: "unbounded" })
+      expect(answers.map(({ status }) => status).sort()).toEqual([200, 401, 401, 401])
     }),
   )
 

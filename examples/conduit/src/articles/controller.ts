@@ -1,7 +1,9 @@
 import { Controller, Route } from "@varve/http"
+import type { Database } from "@varve/sql"
 import { Schema } from "effect"
 import { Forbidden, Missing } from "../errors.js"
 import { Authenticate, CurrentUser, Identify } from "../users/auth.js"
+import type { Users } from "../users/Users.js"
 import { Articles } from "./Articles.js"
 import { Catalog } from "./Catalog.js"
 import { ArticleChanges, ArticleSummary, FullArticle, NewArticle, Paging, Search } from "./schemas.js"
@@ -71,4 +73,5 @@ const forUsers = Controller.make("/", [
 ]).pipe(Controller.use(Authenticate))
 
 /** The routes for articles and favorites. */
-export const articlesController = Controller.make("/articles", [forAnyone, forUsers], { tags: ["Articles"] })
+export const articlesController: Controller.Controller<Articles | Catalog | Users | Database.Database> =
+  Controller.make("/articles", [forAnyone, forUsers], { tags: ["Articles"] })

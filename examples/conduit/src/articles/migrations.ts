@@ -1,4 +1,4 @@
-import { Column, Migration } from "@varve/sql"
+import { Column, type Database, Migration } from "@varve/sql"
 import { userMigrations } from "../users/migrations.js"
 import { ArticleModel, FavoriteModel } from "./tables.js"
 
@@ -24,7 +24,11 @@ const favorites = Migration.createTable(
 )
 
 /** The history of the articles' and the favorites' tables. */
-export const articleMigrations = Migration.module("articles", [{ version: 1, update: [articles, favorites] }], {
-  dependsOn: [userMigrations],
-  models: [ArticleModel, FavoriteModel],
-})
+export const articleMigrations: Migration.Module<Database.Database> = Migration.module(
+  "articles",
+  [{ version: 1, update: [articles, favorites] }],
+  {
+    dependsOn: [userMigrations],
+    models: [ArticleModel, FavoriteModel],
+  },
+)

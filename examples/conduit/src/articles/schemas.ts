@@ -15,39 +15,35 @@ const Content = Schema.Struct({
 export class NewArticle extends Schema.Class<NewArticle>("NewArticle")(Content) {}
 
 /** What an author can change. A `tagList` replaces the article's tags. */
-export const ArticleChanges = Schema.partial(Content).annotations({ identifier: "ArticleChanges" })
-
-/** What an author can change. */
-export type ArticleChanges = typeof ArticleChanges.Type
+export class ArticleChanges extends Schema.Class<ArticleChanges>("ArticleChanges")({
+  title: Schema.optional(Content.fields.title),
+  description: Schema.optional(Content.fields.description),
+  body: Schema.optional(Content.fields.body),
+  tagList: Content.fields.tagList,
+}) {}
 
 /** Which part of a list is wanted. */
-export const Paging = Schema.Struct({
+export class Paging extends Schema.Class<Paging>("Paging")({
   limit: Validate.withDefault(Schema.Int.pipe(Validate.min(1), Validate.max(1000)), 20),
   offset: Validate.withDefault(Schema.NonNegativeInt, 0),
-})
-
-/** Which part of a list is wanted. */
-export type Paging = typeof Paging.Type
+}) {}
 
 /** Which articles are wanted. `author` and `favorited` are usernames. */
-export const Search = Schema.Struct({
+export class Search extends Schema.Class<Search>("Search")({
   tag: Schema.optional(Schema.String),
   author: Schema.optional(Schema.String),
   favorited: Schema.optional(Schema.String),
   ...Paging.fields,
-})
+}) {}
 
-/** Which articles are wanted. */
-export type Search = typeof Search.Type
-
-/** An article, as its reader sees it. */
-export const FullArticle = Schema.Struct({
-  ...Article.Row.pick("slug", "title", "description", "body", "createdAt", "updatedAt").fields,
+/** An article in a list. */
+export class ArticleSummary extends Schema.Class<ArticleSummary>("ArticleSummary")({
+  ...Article.Row.pick("slug", "title", "description", "createdAt", "updatedAt").fields,
   tagList: Schema.Array(Schema.String),
   favorited: Schema.Boolean,
   favoritesCount: Schema.Int,
   author: Profile,
-}).annotations({ identifier: "Article" })
+}) {}
 
-/** An article in a list. */
-export const ArticleSummary = FullArticle.omit("body").annotations({ identifier: "ArticleSummary" })
+/** An article, as its reader sees it. */
+export class FullArticle extends ArticleSummary.extend<FullArticle>("Article")({ body: Schema.String }) {}

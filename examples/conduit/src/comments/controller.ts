@@ -1,7 +1,9 @@
 import { Controller, Route } from "@varve/http"
+import type { Database } from "@varve/sql"
 import { Schema } from "effect"
 import { Forbidden, Missing } from "../errors.js"
 import { Authenticate, CurrentUser, Identify } from "../users/auth.js"
+import type { Users } from "../users/Users.js"
 import { Comments } from "./Comments.js"
 import { FullComment, NewComment } from "./schemas.js"
 
@@ -34,6 +36,10 @@ const remove = Route.delete(
 ).pipe(Route.use(Authenticate))
 
 /** The routes for comments. */
-export const commentsController = Controller.make("/articles/:slug/comments", [list, create, remove], {
-  tags: ["Comments"],
-})
+export const commentsController: Controller.Controller<Comments | Users | Database.Database> = Controller.make(
+  "/articles/:slug/comments",
+  [list, create, remove],
+  {
+    tags: ["Comments"],
+  },
+)

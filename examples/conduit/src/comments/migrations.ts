@@ -1,9 +1,9 @@
-import { Column, Migration } from "@varve/sql"
+import { Column, type Database, Migration } from "@varve/sql"
 import { articleMigrations } from "../articles/migrations.js"
 import { CommentModel } from "./tables.js"
 
 /** The history of the comments' table. */
-export const commentMigrations = Migration.module(
+export const commentMigrations: Migration.Module<Database.Database> = Migration.module(
   "comments",
   [
     {

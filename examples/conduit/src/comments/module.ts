@@ -1,9 +1,15 @@
-import { Module } from "@varve/core"
+import { Module, type ServiceError } from "@varve/core"
+import type { Database } from "@varve/sql"
 import { ProfilesModule } from "../profiles/module.js"
 import { Comments } from "./Comments.js"
 
 /** Comments. */
-export const CommentsModule = Module.make("comments", {
+export const CommentsModule: Module.Module<
+  Comments,
+  ServiceError.ServiceFailed,
+  Database.Database,
+  Comments | Module.Services<typeof ProfilesModule>
+> = Module.make("comments", {
   imports: [ProfilesModule],
   services: [Comments],
   exports: [Comments],

@@ -7,7 +7,7 @@ import { Comment } from "./tables.js"
 export class NewComment extends Schema.Class<NewComment>("NewComment")({ body: filledText(100_000) }) {}
 
 /** A comment, as its reader sees it. */
-export const FullComment = Schema.Struct({
+export class FullComment extends Schema.Class<FullComment>("Comment")({
   ...Comment.Row.pick("id", "body", "createdAt", "updatedAt").fields,
   author: Profile,
-}).annotations({ identifier: "Comment" })
+}) {}

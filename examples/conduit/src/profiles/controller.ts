@@ -1,7 +1,9 @@
 import { Controller, Route } from "@varve/http"
+import type { Database } from "@varve/sql"
 import { Schema } from "effect"
 import { Missing } from "../errors.js"
 import { Authenticate, CurrentUser, Identify } from "../users/auth.js"
+import type { Users } from "../users/Users.js"
 import { Profiles } from "./Profiles.js"
 import { Profile } from "./schemas.js"
 
@@ -20,4 +22,8 @@ const unfollow = Route.delete("/:username/follow", { ...one, summary: "Unfollow 
 }).pipe(Route.use(Authenticate))
 
 /** The routes for profiles. */
-export const profilesController = Controller.make("/profiles", [show, follow, unfollow], { tags: ["Profiles"] })
+export const profilesController: Controller.Controller<Profiles | Users | Database.Database> = Controller.make(
+  "/profiles",
+  [show, follow, unfollow],
+  { tags: ["Profiles"] },
+)

@@ -1,9 +1,9 @@
-import { Column, Migration } from "@varve/sql"
+import { Column, type Database, Migration } from "@varve/sql"
 import { userMigrations } from "../users/migrations.js"
 import { FollowModel } from "./tables.js"
 
 /** The history of the follows' table. */
-export const profileMigrations = Migration.module(
+export const profileMigrations: Migration.Module<Database.Database> = Migration.module(
   "profiles",
   [
     {

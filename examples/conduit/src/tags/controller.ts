@@ -1,4 +1,5 @@
 import { Controller, Route } from "@varve/http"
+import type { Database } from "@varve/sql"
 import { Effect, Schema } from "effect"
 import { Tags } from "./Tags.js"
 
@@ -9,4 +10,6 @@ const list = Route.get(
 )
 
 /** The route for tags. */
-export const tagsController = Controller.make("/tags", [list], { tags: ["Tags"] })
+export const tagsController: Controller.Controller<Tags | Database.Database> = Controller.make("/tags", [list], {
+  tags: ["Tags"],
+})

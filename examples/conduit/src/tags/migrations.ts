@@ -1,9 +1,9 @@
-import { Column, Migration } from "@varve/sql"
+import { Column, type Database, Migration } from "@varve/sql"
 import { articleMigrations } from "../articles/migrations.js"
 import { TagModel } from "./tables.js"
 
 /** The history of the tags' table. */
-export const tagMigrations = Migration.module(
+export const tagMigrations: Migration.Module<Database.Database> = Migration.module(
   "tags",
   [
     {

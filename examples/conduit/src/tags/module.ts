@@ -2,4 +2,4 @@ import { Module } from "@varve/core"
 import { Tags } from "./Tags.js"
 
 /** Tags. */
-export const TagsModule = Module.make("tags", { services: [Tags], exports: [Tags] })
+export const TagsModule: Module.Module<Tags> = Module.make("tags", { services: [Tags], exports: [Tags] })

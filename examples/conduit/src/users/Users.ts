@@ -16,7 +16,7 @@ export class Users extends Effect.Service<Users>()("conduit/Users", {
     const passwords = yield* Passwords
     const tokens = yield* Tokens
 
-    const withToken = (user: User) => Effect.map(tokens.issue(user.id), (token) => ({ ...user, token }))
+    const withToken = (user: User) => Effect.map(tokens.issue(user), (token) => ({ ...user, token }))
 
     const register = Effect.fnUntraced(
       function* ({ password, ...details }: NewUser) {
@@ -33,14 +33,19 @@ export class Users extends Effect.Service<Users>()("conduit/Users", {
     })
 
     const authenticate = Effect.fnUntraced(function* (token: string) {
-      const user = yield* UserModel.get({ id: yield* tokens.userIdOf(token) })
-      return { ...(yield* Effect.mapError(user, invalidToken)), token }
+      const { id, tokenGeneration } = yield* tokens.read(token)
+      const user = Option.getOrUndefined(yield* UserModel.get({ id }))
+      return user?.tokenGeneration === tokenGeneration ? { ...user, token } : yield* invalidToken()
     })
 
     const update = Effect.fnUntraced(
-      function* ({ id }: User, { password, ...details }: UserChanges) {
-        const passwordHash = password && (yield* passwords.hash(password))
-        const changed = yield* UserModel.update({ id }, { ...details, passwordHash })
+      function* ({ id, tokenGeneration }: User, { password, ...details }: UserChanges) {
+        const secrets = password && {
+          passwordHash: yield* passwords.hash(password),
+          tokenGeneration: tokenGeneration + 1,
+        }
+        // The generation is a guard, so that a token which has just been revoked can't be swapped for a new one.
+        const changed = yield* UserModel.update({ id, tokenGeneration }, { ...details, ...secrets })
         return yield* withToken(yield* Effect.mapError(Array.head(changed), invalidToken))
       },
       Effect.catchTag("UniqueViolation", taken),

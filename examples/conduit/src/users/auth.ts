@@ -1,4 +1,5 @@
 import { Middleware } from "@varve/http"
+import type { Database } from "@varve/sql"
 import { Context, Effect, Option, Schema } from "effect"
 import { Unauthorized } from "../errors.js"
 import type { User } from "./tables.js"
@@ -22,7 +23,7 @@ const security = {
 const callerOf = (authorization: string) => Users.authenticate(authorization.replace(/^(Token|Bearer) +/i, ""))
 
 /** Refuses a request that has no valid token. */
-export const Authenticate = Middleware.provide(
+export const Authenticate: Middleware.Middleware<Users | Database.Database, CurrentUser> = Middleware.provide(
   CurrentUser,
   { ...credentials, security, actor: (user) => user.id },
   ({ headers: { authorization } }) =>
@@ -30,7 +31,7 @@ export const Authenticate = Middleware.provide(
 )
 
 /** Lets strangers in, but still refuses a token that is not valid. */
-export const Identify = Middleware.provide(
+export const Identify: Middleware.Middleware<Users | Database.Database, OptionalUser> = Middleware.provide(
   OptionalUser,
   { ...credentials, security: { ...security, optional: true }, actor: (user) => Option.getOrUndefined(user)?.id },
   ({ headers: { authorization } }) => (authorization ? Effect.asSome(callerOf(authorization)) : Effect.succeedNone),

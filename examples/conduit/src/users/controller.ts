@@ -1,4 +1,5 @@
 import { Controller, Route } from "@varve/http"
+import type { Database } from "@varve/sql"
 import { Effect, Schema } from "effect"
 import { Taken, Unauthorized } from "../errors.js"
 import { Authenticate, CurrentUser } from "./auth.js"
@@ -36,4 +37,8 @@ const update = Route.put(
 const own = Controller.make("/user", [show, update]).pipe(Controller.use(Authenticate))
 
 /** The routes for accounts. */
-export const usersController = Controller.make("/", [register, logIn, own], { tags: ["Users"] })
+export const usersController: Controller.Controller<Users | Database.Database> = Controller.make(
+  "/",
+  [register, logIn, own],
+  { tags: ["Users"] },
+)

@@ -1,8 +1,8 @@
-import { Column, Migration } from "@varve/sql"
+import { Column, type Database, Migration } from "@varve/sql"
 import { UserModel } from "./tables.js"
 
 /** The history of the users' table. */
-export const userMigrations = Migration.module(
+export const userMigrations: Migration.Module<Database.Database> = Migration.module(
   "users",
   [
     {
@@ -15,6 +15,7 @@ export const userMigrations = Migration.module(
         image: Column.text({ default: "" }),
       }),
     },
+    { version: 2, update: Migration.addColumn("users", "tokenGeneration", Column.integer({ default: 0 })) },
   ],
   { models: [UserModel] },
 )

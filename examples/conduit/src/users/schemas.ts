@@ -43,10 +43,10 @@ export class UserChanges extends Schema.Class<UserChanges>("UserChanges")(
 ) {}
 
 /** What users see of themselves. A response holds only these fields, so the password's hash can't leak. */
-export const Account = Schema.Struct({
+export class Account extends Schema.Class<Account>("User")({
   email: Schema.String,
   token: Schema.String,
   username: Schema.String,
   bio: Schema.String,
   image: Schema.String,
-}).annotations({ identifier: "User" })
+}) {}
