@@ -26,6 +26,7 @@ import type { EmbeddedDatabaseFailed } from "./EmbeddedError.js"
 import { makeClient } from "./internal/client/make.js"
 import { currentIn, Database, sourceFor } from "./internal/datasource/current.js"
 import { persistentUrl, throwawayUrl } from "./internal/datasource/embedded.js"
+import { overridden } from "./internal/datasource/environment.js"
 import { mainName, makeSource } from "./internal/datasource/make.js"
 import { makeTenancy } from "./internal/tenancy/Tenancy.js"
 
@@ -86,7 +87,12 @@ export const layerConfig = <D extends Datasource.Any = never>(
   Database | SqlClient,
   StartError | ConfigError | EmbeddedDatabaseFailed,
   Cache | Datasource.Requirement<D>
-> => Layer.scopedContext(Effect.flatMap(configuredUrl, (url) => make<D>({ ...settings, url }, false)))
+> =>
+  Layer.scopedContext(
+    Effect.flatMap(Effect.all([overridden("DATABASE", settings), configuredUrl]), ([all, url]) =>
+      make<D>({ ...all, url }, false),
+    ),
+  )
 
 /** `layerMemory`, with settings. */
 export const layerMemoryWith = <D extends Datasource.Any = never>(

@@ -36,6 +36,7 @@ import {
   sourceFor,
 } from "./internal/datasource/current.js"
 import { throwawayUrl } from "./internal/datasource/embedded.js"
+import { overridden } from "./internal/datasource/environment.js"
 import { mainName, makeSource } from "./internal/datasource/make.js"
 import * as notifications from "./internal/datasource/notifications.js"
 import type { Options, Settings } from "./internal/datasource/options.js"
@@ -73,8 +74,9 @@ export const layerConfig = <Name extends string>(
   datasource: Datasource<Name>,
   settings: Settings = {},
 ): Layer.Layer<Id<Name>, ConfigError | InvalidDatasource | DatabaseError, Cache> => {
-  const variable = `${datasource.name.replace(/\W+|(?<=[a-z])(?=[A-Z])/g, "_").toUpperCase()}_DATABASE_URL`
-  return Layer.unwrapEffect(Effect.map(Config.redacted(variable), (url) => layer(datasource, { ...settings, url })))
+  const prefix = `${datasource.name.replace(/\W+|(?<=[a-z])(?=[A-Z])/g, "_").toUpperCase()}_DATABASE`
+  const configured = Config.all([overridden(prefix, settings), Config.redacted(`${prefix}_URL`)])
+  return Layer.unwrapEffect(Effect.map(configured, ([all, url]) => layer(datasource, { ...all, url })))
 }
 
 /** Gives a datasource a real, empty database for a test, and drops it afterwards. */

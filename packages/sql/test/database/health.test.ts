@@ -5,6 +5,7 @@ import { startProxy } from "@varve/test-support/proxy"
 import { Effect, Fiber } from "effect"
 import { cluster, get, named, pauseReplay, startNode } from "./cluster.js"
 import { start } from "./harness.js"
+import { metric } from "./metrics.js"
 
 const strict = { replicas: { maxLag: "300 millis" } } as const
 
@@ -13,16 +14,21 @@ const isLeftOut = ([inService]: ReadonlyArray<boolean>) => !inService
 describe("a replica", () => {
   it.scoped("that lags past the limit is left out until it has caught up", () =>
     Effect.gen(function* () {
-      const { servedBy, sees, note, log } = yield* startNode(strict)
+      const { servedBy, sees, note, log, status } = yield* startNode(strict)
+      const endpoint = (yield* status).reads[0]!.label
+      const lag = metric("varve_sql_replica_lag_seconds", { endpoint })
+      const inService = metric("varve_sql_replica_in_service", { endpoint })
       yield* Effect.scoped(
         Effect.gen(function* () {
           yield* Effect.andThen(pauseReplay, note("late"))
           yield* eventually(get(sees("late")))
           yield* eventually(Effect.sync(() => log.some((line) => line.includes("lags past replicas.maxLag"))))
+          yield* eventually(Effect.all([lag, inService]), ([seconds, is]) => seconds > 0.3 && is === 0)
         }),
       )
       yield* eventually(get(servedBy), (name) => name === "replica")
       expect(log).toContainEqual(expect.stringContaining("is in service"))
+      yield* eventually(Effect.all([lag, inService]), ([seconds, is]) => seconds === 0 && is === 1)
     }),
   )
 

@@ -1,56 +1,39 @@
 import * as Effect from "effect/Effect"
-import type { DatabaseError as ServerError } from "pg"
-import { ConnectionLost, type DatabaseError, StatementFailed, StatementTimeout } from "../../DatabaseError.js"
-import type { Parameter, Result, Statement } from "../execution/Executor.js"
+import { serialize } from "pg-protocol"
+import type { DatabaseError } from "../../DatabaseError.js"
+import type { Result, Statement } from "../execution/Executor.js"
+import type { StatementMeter } from "../telemetry/StatementMeter.js"
+import { type Operation, operationOf } from "../telemetry/statementText.js"
+import { type Blame, failureOf, mostValues, tooManyValues } from "./failures.js"
+import { Flight, type Follower, type Place } from "./Flight.js"
+import type { Status } from "./Inbox.js"
 import type { Link } from "./Link.js"
-import { isFragile, type Prepared, PreparedStatements } from "./PreparedStatements.js"
+import { PreparedStatements } from "./PreparedStatements.js"
 import type { RoundTrip } from "./RoundTrip.js"
-import { excerpt, translate } from "./translate.js"
-import { toWireValue, type Wire } from "./wire.js"
 
 /** How a connection runs its statements. */
-export interface ConnectionSettings {
-  readonly datasource: string
+export interface ConnectionSettings extends Blame {
   /** Its name in `pg_stat_activity`, unless the URL gives one. */
   readonly applicationName: string
   readonly prepare: boolean
   readonly statementTimeout: number | undefined
-  /** Adds what only the catalog knows to an error. */
-  readonly explain?: (error: DatabaseError, refusal: ServerError, statement: Statement) => Effect.Effect<DatabaseError>
+  /** Only the app's pooled connections have one. */
+  readonly meter?: StatementMeter | undefined
 }
-
-/** The protocol counts a statement's values in 16 bits. */
-const mostValues = 65_535
-
-/** How a statement that was prepared before a schema change can be refused: by its result type, names or values. */
-const mayBeStale = /^(0A000|26000|42|22)/
-
-const guard = { set: "SAVEPOINT varve_guard", release: "RELEASE varve_guard", undo: "ROLLBACK TO varve_guard" }
 
 /** A command that has no values and changes no rows. */
 export const command = (text: string): Statement => ({ text, values: [], access: "fresh", unprepared: true })
 
-const bind = (wire: Wire, { name, text, fields }: Prepared, values: ReadonlyArray<Parameter>, portal: string) => {
-  if (fields === undefined) wire.parse({ name, text })
-  if (fields === undefined && name !== "" && values.length > 0) wire.describe({ type: "S", name })
-  wire.bind({ statement: name, portal, values, valueMapper: toWireValue })
-}
-
-const execute = (wire: Wire, { fields }: Prepared, portal: string) => {
-  if (fields === undefined) wire.describe({ type: "P", name: portal })
-  wire.execute({ portal })
-}
-
-const bindAndExecute = (wire: Wire, prepared: Prepared) => {
-  bind(wire, prepared, [], "")
-  execute(wire, prepared, "")
-}
+/** Whether a statement goes as plain text, which may hold several, and so takes a round trip of its own. */
+export const isPlainText = ({ unprepared, values }: Statement): boolean => unprepared === true && values.length === 0
 
 /** Runs statements on one server process. The caller sees to it that only one runs at a time. */
 export class Connection {
   readonly link: Link
   readonly #settings: ConnectionSettings
   readonly #prepared: PreparedStatements
+  /** The latest BEGIN, until a statement finds the server in its transaction. */
+  #opening: { readonly begin: string } | undefined
 
   constructor(link: Link, settings: ConnectionSettings) {
     this.link = link
@@ -58,115 +41,132 @@ export class Connection {
     this.#prepared = new PreparedStatements(settings.prepare)
   }
 
-  /** Runs a statement. */
-  run(statement: Statement): Effect.Effect<Result, DatabaseError> {
-    return statement.unprepared && statement.values.length === 0
-      ? this.#runText(statement)
-      : Effect.map(this.runWith(statement, undefined), ([result]) => result)
+  /** Whether a transaction has begun that the server hasn't yet heard of. */
+  get owesBegin(): boolean {
+    return this.#opening !== undefined && this.link.status === "I"
   }
 
-  /**
-   * Runs a statement, then the text `follower`, in one round trip.
-   *
-   * A statement that was prepared before a schema change is refused as its values are bound, and is then prepared
-   * again. In a transaction that refusal would lose all the work so far, so the binding alone is done under a savepoint.
-   */
-  runWith(statement: Statement, follower: string | undefined): Effect.Effect<[Result, Result?], DatabaseError> {
-    if (statement.values.length > mostValues) return this.#tooManyValues(statement)
-    if (statement.rebind) return Effect.flatMap(this.#rebind(statement), (typed) => this.runWith(typed, follower))
-    const main = this.#prepared.lookUp(statement.text, statement.unprepared)
-    const reused = main.fields !== undefined
-    const guarded = reused && this.link.status === "T"
-    const before = guarded ? [this.#prepared.lookUp(guard.set), this.#prepared.lookUp(guard.release)] : []
-    const after = follower === undefined ? [] : [this.#prepared.lookUp(follower)]
+  /** The status that the next statement will meet. */
+  get status(): Status {
+    return this.owesBegin ? "T" : this.link.status
+  }
 
-    const sent = this.#send((wire) => {
-      const [set, release] = before
-      const portal = guarded ? "varve_guarded" : ""
-      if (set) bindAndExecute(wire, set)
-      bind(wire, main, statement.values, portal)
-      if (release) bindAndExecute(wire, release)
-      execute(wire, main, portal)
-      if (guarded) wire.close({ type: "P", name: portal })
-      for (const prepared of after) bindAndExecute(wire, prepared)
-    })
-    return Effect.flatMap(sent, (trip) => {
-      if (trip.refusal === undefined && trip.loss === undefined) {
-        const results = [...before, main, ...after].map((prepared, index) => {
-          const result = trip.results[index]!
-          return { ...result, fields: (prepared.fields ??= result.fields) }
-        })
-        if (isFragile(trip.parameterTypes)) main.fields = undefined
-        return Effect.succeed(results.slice(before.length) as [Result, Result?])
-      }
-      const refusedAtBinding = trip.loss === undefined && trip.bound === (guarded ? 1 : 0)
-      if (!reused || !refusedAtBinding || !mayBeStale.test(trip.refusal?.code ?? "")) return this.#fail(trip, statement)
-      main.fields = undefined
-      if (trip.refusal?.code === "26000") this.#prepared.clear()
-      const undo = guarded ? this.#runText(command(`${guard.undo}; ${guard.release}`)) : Effect.void
-      return Effect.flatMap(undo, () => this.runWith(statement, follower))
-    })
+  /** Begins a transaction. Its BEGIN travels with its first statement. */
+  begin(text: string): void {
+    this.#opening = { begin: text }
+  }
+
+  /** Forgets the latest BEGIN. True if it was still owed, so that there is nothing on the server to end. */
+  withdrawBegin(): boolean {
+    const wasOwed = this.owesBegin
+    this.#opening = undefined
+    return wasOwed
+  }
+
+  /** Goes on once the server has had any BEGIN that it is owed. */
+  afterBegin<A>(next: () => Effect.Effect<A, DatabaseError>): Effect.Effect<A, DatabaseError> {
+    const place = this.#place()
+    if (typeof place === "string") return next()
+    return Effect.flatMap(this.#runText(command(place.begin)), () => this.afterBegin(next))
+  }
+
+  /** Runs a statement. One that is plain text takes no follower. */
+  run(statement: Statement, follower?: Follower): Effect.Effect<Result, DatabaseError> {
+    if (isPlainText(statement)) return this.afterBegin(() => this.#runText(statement))
+    if (statement.values.length > mostValues) return tooManyValues(this.#settings.datasource, statement)
+    if (statement.rebind === undefined) return this.#fly(statement, statement, follower)
+    return Effect.flatMap(this.#rebind(statement), (typed) => this.#fly(typed, statement, follower))
   }
 
   /** Starts a statement as a cursor, for `FETCH`. Unlike `DECLARE`, this also takes a write with `RETURNING`. */
   openCursor(name: string, statement: Statement): Effect.Effect<void, DatabaseError> {
-    if (statement.values.length > mostValues) return this.#tooManyValues(statement)
+    if (statement.values.length > mostValues) return tooManyValues(this.#settings.datasource, statement)
     if (statement.rebind) return Effect.flatMap(this.#rebind(statement), (typed) => this.openCursor(name, typed))
-    const sent = this.#send((wire) => bind(wire, this.#prepared.lookUp(statement.text, true), statement.values, name))
-    return Effect.flatMap(sent, (trip) => (trip.refusal || trip.loss ? this.#fail(trip, statement) : Effect.void))
+    const unnamed = this.#prepared.lookUp(statement.text, true)
+    return Effect.asVoid(this.#ask(statement, (messages) => unnamed.bind(messages, statement.values, name)))
   }
 
   /** Frees a cursor. Unlike `CLOSE`, this is no error if a rollback to a savepoint has already done so. */
   closeCursor(name: string): Effect.Effect<void> {
-    return Effect.asVoid(this.#send((wire) => wire.close({ type: "P", name })))
+    return Effect.asVoid(this.#send(() => [serialize.close({ type: "P", name }), serialize.sync()]))
   }
 
-  #rebind({ rebind, ...statement }: Statement): Effect.Effect<Statement, DatabaseError> {
-    const sent = this.#send((wire) => {
-      wire.parse({ name: "", text: statement.text })
-      wire.describe({ type: "S", name: "" })
+  #place(): Place {
+    if (this.owesBegin) return this.#opening!
+    this.#opening = undefined
+    return this.link.status === "T" ? "within" : "alone"
+  }
+
+  #fly(typed: Statement, given: Statement, follower: Follower | undefined): Effect.Effect<Result, DatabaseError> {
+    const flight = new Flight(this.#prepared, typed, this.#place(), follower)
+    const compose = () => {
+      const messages = this.#prepared.closeDropped()
+      flight.write(messages)
+      messages.push(serialize.sync())
+      return messages
+    }
+    return Effect.flatMap(this.#send(compose, typed, flight.main.operation), (trip) => {
+      if (trip.isClean) return Effect.succeed(flight.land(trip))
+      const remedy = flight.remedyFor(trip)
+      if (trip.refusal?.code === "26000") this.#prepared.clear()
+      if (remedy === undefined) return failureOf(this.#settings, trip, typed)
+      flight.main.forget()
+      const cleared = remedy === "" ? Effect.void : this.#runText(command(remedy))
+      return Effect.flatMap(cleared, () => this.run(given, follower))
     })
-    return Effect.flatMap(sent, (trip) =>
-      trip.refusal || trip.loss
-        ? this.#fail(trip, statement)
-        : Effect.map(rebind!(trip.parameterTypes), (values) => ({ ...statement, values })),
+  }
+
+  /** Binds a statement's values anew for its parameters' types. The server is asked only if it hasn't said before. */
+  #rebind({ rebind, ...statement }: Statement): Effect.Effect<Statement, DatabaseError> {
+    const typed = (types: ReadonlyArray<number>) => Effect.map(rebind!(types), (values) => ({ ...statement, values }))
+    const known = statement.unprepared ? undefined : this.#prepared.peek(statement.text)
+    if (known !== undefined) return typed(known.parameterTypes)
+    const described = this.#ask(statement, (messages) =>
+      messages.push(serialize.parse({ text: statement.text }), serialize.describe({ type: "S" })),
+    )
+    return Effect.flatMap(described, ({ parameterTypes }) => typed(parameterTypes))
+  }
+
+  /** Sends messages about a statement that stop short of running it. */
+  #ask(statement: Statement, write: (messages: Array<Buffer>) => void): Effect.Effect<RoundTrip, DatabaseError> {
+    const compose = () => {
+      const messages: Array<Buffer> = []
+      write(messages)
+      return [...messages, serialize.sync()]
+    }
+    return Effect.flatMap(
+      this.afterBegin(() => this.#send(compose)),
+      (trip) => (trip.isClean ? Effect.succeed(trip) : failureOf(this.#settings, trip, statement)),
     )
   }
 
-  #send(write: (wire: Wire) => void): Effect.Effect<RoundTrip> {
-    return this.link.send((wire) => {
-      this.#prepared.closeDropped(wire)
-      write(wire)
-      wire.sync()
-    }, this.#settings.statementTimeout)
-  }
-
   #runText(statement: Statement): Effect.Effect<Result, DatabaseError> {
-    const sent = this.link.send((wire) => wire.query(statement.text), this.#settings.statementTimeout)
+    const { text } = statement
+    const sent = this.#send(() => [serialize.query(text)], statement, operationOf(text))
     return Effect.flatMap(sent, (trip) => {
       if (trip.results.some(({ command = "" }) => command.endsWith(" ALL"))) this.#prepared.clear() // DISCARD, DEALLOCATE
-      if (trip.refusal || trip.loss) return this.#fail(trip, statement)
+      if (!trip.isClean) return failureOf(this.#settings, trip, statement)
       const last = trip.results.pop()!
       return Effect.succeed(trip.results.length === 0 ? last : { ...last, earlier: trip.results })
     })
   }
 
-  #fail({ refusal, loss, timedOut }: RoundTrip, statement: Statement): Effect.Effect<never, DatabaseError> {
-    const { datasource, explain } = this.#settings
-    if (loss !== undefined || refusal === undefined) {
-      const reason = timedOut ? "it did not answer within statementTimeout" : (refusal ?? loss)?.message
-      return Effect.fail(new ConnectionLost({ datasource, reason: reason ?? "" }))
-    }
-    if (timedOut && refusal.code === "57014") {
-      return Effect.fail(new StatementTimeout({ datasource, statement: excerpt(statement) }))
-    }
-    const error = translate(datasource, refusal, statement)
-    return explain === undefined ? Effect.fail(error) : Effect.flatMap(explain(error, refusal, statement), Effect.fail)
-  }
-
-  #tooManyValues(statement: Statement): Effect.Effect<never, DatabaseError> {
-    const reason = `it has ${statement.values.length} values, and PostgreSQL takes ${mostValues}. Bind one array instead`
-    const { datasource } = this.#settings
-    return Effect.fail(new StatementFailed({ datasource, code: "54023", reason, statement: excerpt(statement) }))
+  /**
+   * Interrupting it cancels the work on the server, and waits until the link is idle or closed. `Effect.async` sets its
+   * own canceller a few steps after it has begun, and an interruption between the two would leave the link busy.
+   */
+  #send(compose: () => Array<Buffer>, statement?: Statement, operation: Operation = "OTHER"): Effect.Effect<RoundTrip> {
+    return Effect.uninterruptibleMask((restore) => {
+      const { meter, statementTimeout } = this.#settings
+      const trip = this.link.send(compose(), statementTimeout)
+      const over = Effect.async<void>((resume) => trip.whenOver(() => resume(Effect.void)))
+      const metered = <A>(next: Effect.Effect<A>) =>
+        meter && statement ? meter.record(statement, operation, trip.millis!, next) : next
+      return Effect.matchCauseEffect(restore(over), {
+        onSuccess: () => metered(Effect.succeed(trip)),
+        onFailure: (cause) =>
+          Effect.flatMap(Effect.zipRight(this.link.cancel, over), () => metered(Effect.failCause(cause))),
+      })
+    })
   }
 }

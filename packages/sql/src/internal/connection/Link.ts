@@ -1,64 +1,63 @@
 import * as Effect from "effect/Effect"
 import { setTimeout as delay } from "node:timers/promises"
-import type { Client } from "pg"
+import { DatabaseError as ServerError, serialize } from "pg-protocol"
+import type * as Messages from "pg-protocol/dist/messages.js"
+import type { TextRow } from "../execution/Executor.js"
 import { requestCancel } from "./cancel.js"
+import { Inbox, type Recipient, type Status } from "./Inbox.js"
+import type { Line } from "./Line.js"
 import { RoundTrip } from "./RoundTrip.js"
-import { type Wire, wireOf } from "./wire.js"
 
 /** How long a server gets to honour a cancel, or a goodbye, before its socket is closed. */
 const patienceMillis = 3000
 
 /**
- * The socket to one server process: it carries one round trip at a time, and can cancel it. Callbacks and real timers
- * live here, where `pg`'s events meet Effect.
+ * The way to one server process: it carries one round trip at a time, and can cancel it. Callbacks and real timers live
+ * here, where the socket's events meet Effect.
  */
-export class Link {
-  /** As the server last said: idle, in a transaction, or in a failed one. */
-  status: "I" | "T" | "E" = "I"
+export class Link implements Recipient {
+  /** As the server last said. */
+  status: Status = "I"
   /** Why the link is no longer usable, once that is so. */
   loss: Error | undefined
 
-  readonly #client: Client
-  readonly #wire: Wire
-  #inFlight: { readonly trip: RoundTrip; readonly finish: () => void } | undefined
+  readonly #line: Line
+  #inFlight: RoundTrip | undefined
+  #timer: NodeJS.Timeout | undefined
   #cancelling: Promise<void> | undefined
+  #subscriber: { readonly onPayload: (payload: string) => void; readonly onLoss: (reason: Error) => void } | undefined
 
-  constructor(client: Client) {
-    this.#client = client
-    this.#wire = wireOf(client)
-    client.on("error", (error) => this.destroy(error))
-    this.#wire.on("bindComplete", () => this.#inFlight && this.#inFlight.trip.bound++)
-    this.#wire.on("parameterDescription", ({ dataTypeIDs }: { dataTypeIDs: Array<number> }) => {
-      if (this.#inFlight !== undefined) this.#inFlight.trip.parameterTypes = dataTypeIDs
-    })
-    this.#wire.on("readyForQuery", ({ status }: Pick<Link, "status">) => {
-      this.status = status
-      this.#settle()
+  constructor(line: Line) {
+    this.#line = line
+    line.client.on("error", (error) => this.destroy(error))
+  }
+
+  /** Starts to read the server's messages. Call it once the line is logged in. */
+  open(): void {
+    const inbox = new Inbox(this)
+    this.#line.takeOver((buffer, length) => {
+      try {
+        inbox.receive(buffer, length)
+      } catch (cause) {
+        // Such as a value too long to be a string. Thrown from a socket's callback, it would end the process.
+        this.destroy(new Error(`an answer could not be read (${String(cause)})`, { cause }))
+      }
     })
   }
 
-  /** Interrupting it cancels the work on the server, and waits until the link is idle or closed. */
-  send(write: (wire: Wire) => void, timeoutMillis: number | undefined): Effect.Effect<RoundTrip> {
-    return Effect.async((resume) => {
-      const trip = new RoundTrip(this.#wire, write)
-      if (this.loss !== undefined) {
-        trip.loss = this.loss
-        return resume(Effect.succeed(trip))
-      }
-      const timer = timeoutMillis === undefined ? undefined : setTimeout(() => this.#timeOut(trip), timeoutMillis)
-      const finish = () => {
-        clearTimeout(timer)
-        // A cancel that is still on its way would hit the next statement.
-        if (this.#cancelling === undefined) resume(Effect.succeed(trip))
-        else void this.#cancelling.then(() => resume(Effect.succeed(trip)))
-      }
-      this.#inFlight = { trip, finish }
-      this.#client.query(trip)
-      return this.cancel
-    })
+  /** Sends messages in one write. Nothing more may be sent until their round trip is over. */
+  send(messages: ReadonlyArray<Buffer>, timeoutMillis: number | undefined): RoundTrip {
+    const bytes = Buffer.concat(messages)
+    const trip = (this.#inFlight = new RoundTrip())
+    if (this.loss !== undefined) this.destroy(this.loss)
+    else {
+      if (timeoutMillis !== undefined) this.#timer = setTimeout(() => this.#timeOut(trip), timeoutMillis)
+      this.#line.stream.write(bytes)
+    }
+    return trip
   }
 
-  /** Cancels the round trip in flight, if there is one, and waits for its end. */
+  /** Cancels the round trip in flight, if there is one, and waits until the link is idle or closed. */
   readonly cancel: Effect.Effect<void> = Effect.suspend(() => {
     const cancelling = this.#startCancelling()
     return cancelling === undefined ? Effect.void : Effect.promise(() => cancelling)
@@ -66,14 +65,15 @@ export class Link {
 
   /** Passes on each notification's payload, and then why the link was lost. */
   subscribe(onPayload: (payload: string) => void, onLoss: (reason: Error) => void): void {
-    this.#client.on("notification", ({ payload = "" }) => onPayload(payload)).on("error", onLoss)
+    this.#subscriber = { onPayload, onLoss }
   }
 
   /** Closes the socket at once. The server rolls back whatever was open. */
   destroy(reason: Error): void {
+    if (this.loss === undefined) this.#subscriber?.onLoss(reason)
     this.loss ??= reason
-    this.#wire.stream.destroy()
-    if (this.#inFlight !== undefined) this.#inFlight.trip.loss = this.loss
+    this.#line.stream.destroy()
+    if (this.#inFlight !== undefined) this.#inFlight.loss = this.loss
     this.#settle()
   }
 
@@ -82,16 +82,56 @@ export class Link {
     await this.#startCancelling()
     if (this.loss !== undefined) return
     this.loss = new Error("it was closed")
-    const deadline = setTimeout(() => this.#wire.stream.destroy(), patienceMillis)
-    await this.#client.end()
+    const deadline = setTimeout(() => this.#line.stream.destroy(), patienceMillis)
+    await this.#line.client.end()
     clearTimeout(deadline)
     this.destroy(this.loss)
   }
 
+  onBound(): void {
+    if (this.#inFlight !== undefined) this.#inFlight.bound++
+  }
+
+  onRow(row: TextRow): void {
+    this.#inFlight?.rows.push(row)
+  }
+
+  onComplete(command: string): void {
+    this.#inFlight?.complete(command)
+  }
+
+  onReady(status: Status): void {
+    this.status = status
+    this.#settle()
+  }
+
+  onOther(message: Messages.BackendMessage): void {
+    const trip = this.#inFlight
+    if (message instanceof ServerError) {
+      // Between statements, an error can only be the server's last word.
+      if (trip === undefined) this.destroy(message)
+      else trip.refusal ??= message
+    } else if (message.name === "notification") {
+      this.#subscriber?.onPayload((message as Messages.NotificationResponseMessage).payload)
+    } else if (message.name === "copyInResponse") {
+      this.#line.stream.write(serialize.copyFail("COPY FROM STDIN is not supported"))
+    } else if (message.name === "emptyQuery") {
+      trip?.complete("")
+    } else if (trip !== undefined && message.name === "rowDescription") {
+      trip.fields = (message as Messages.RowDescriptionMessage).fields
+    } else if (trip !== undefined && message.name === "parameterDescription") {
+      trip.parameterTypes = (message as Messages.ParameterDescriptionMessage).dataTypeIDs
+    }
+  }
+
   #settle(): void {
-    const settled = this.#inFlight
+    const trip = this.#inFlight
+    if (trip === undefined) return
     this.#inFlight = undefined
-    settled?.finish()
+    clearTimeout(this.#timer)
+    // A cancel that is still on its way would hit the next statement.
+    if (this.#cancelling === undefined) trip.end()
+    else void this.#cancelling.then(() => trip.end())
   }
 
   #timeOut(trip: RoundTrip): void {
@@ -112,7 +152,7 @@ export class Link {
     const deadline = performance.now() + patienceMillis
     for (let pause = 2; this.#inFlight !== undefined; pause = Math.min(pause * 2, 100)) {
       const left = deadline - performance.now()
-      const isTaken = left > 0 && (await requestCancel(this.#client, left))
+      const isTaken = left > 0 && (await requestCancel(this.#line.client, left))
       if (!isTaken) return this.destroy(new Error("it did not answer a cancel"))
       if (this.#inFlight !== undefined) await delay(pause)
     }

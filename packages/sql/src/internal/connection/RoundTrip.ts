@@ -1,16 +1,17 @@
-import type { DatabaseError as ServerError, Submittable } from "pg"
+import type { DatabaseError as ServerError } from "pg"
 import type { Result, TextRow } from "../execution/Executor.js"
-import type { Wire } from "./wire.js"
 
-const noFields: Result["fields"] = []
+/** A result whose columns the server may have left out, because it described them on an earlier run. */
+export interface Completion extends Result {
+  fields: Result["fields"]
+}
 
-/**
- * Messages sent together, and the server's answers up to its next "ready". It stands in for `pg`'s own query class,
- * which can send only one command at a time and copies every row to parse it.
- */
-export class RoundTrip implements Submittable {
+const none: ReadonlyArray<never> = []
+
+/** The server's answers to messages that were sent together, up to its next "ready". */
+export class RoundTrip {
   /** One for each command that completed. */
-  readonly results: Array<Result> = []
+  readonly results: Array<Completion> = []
   /** How many commands had their values accepted. */
   bound = 0
   /** The server's refusal, after which it skipped the rest. */
@@ -19,59 +20,37 @@ export class RoundTrip implements Submittable {
   loss: Error | undefined
   timedOut = false
   /** The parameters' type OIDs, if a statement was described. */
-  parameterTypes: ReadonlyArray<number> = []
+  parameterTypes: ReadonlyArray<number> = none
+  /** The columns and rows of the command under way. */
+  fields: Result["fields"] = none
+  rows: Array<TextRow> = []
+  /** How long it took, once it is over. */
+  millis: number | undefined
 
-  #rows: Array<TextRow> = []
-  #fields = noFields
-  readonly #wire: Wire
-  readonly #write: (wire: Wire) => void
+  readonly #sentAt = performance.now()
+  #onEnd: (() => void) | undefined
 
-  constructor(wire: Wire, write: (wire: Wire) => void) {
-    this.#wire = wire
-    this.#write = write
+  /** Whether every command completed. */
+  get isClean(): boolean {
+    return this.refusal === undefined && this.loss === undefined
   }
 
-  submit(): void {
-    const { stream } = this.#wire
-    stream.cork()
-    try {
-      this.#write(this.#wire)
-      stream.uncork()
-    } catch (cause) {
-      // Half of a round trip would leave the connection waiting for ever.
-      stream.destroy(new Error("a statement could not be written to it", { cause }))
-    }
-  }
-
-  handleRowDescription({ fields }: Pick<Result, "fields">): void {
-    this.#fields = fields
-  }
-
-  handleDataRow({ fields }: { readonly fields: TextRow }): void {
-    this.#rows.push(fields)
-  }
-
-  handleCommandComplete({ text: command }: { readonly text: string }): void {
+  /** Ends the command under way, with PostgreSQL's tag for it. */
+  complete(command: string): void {
     const rowCount = Number(command.slice(command.lastIndexOf(" ") + 1)) || 0
-    this.results.push({ rows: this.#rows, fields: this.#fields, rowCount, command })
-    this.#rows = []
-    this.#fields = noFields
+    this.results.push({ rows: this.rows, fields: this.fields, rowCount, command })
+    this.rows = []
+    this.fields = none
   }
 
-  handleEmptyQuery(): void {
-    this.handleCommandComplete({ text: "" })
+  end(): void {
+    this.millis = performance.now() - this.#sentAt
+    this.#onEnd?.()
   }
 
-  handleError(error: Error | ServerError): void {
-    if ("severity" in error) this.refusal ??= error
+  /** Calls back once it is over. */
+  whenOver(callback: () => void): void {
+    if (this.millis === undefined) this.#onEnd = callback
+    else callback()
   }
-
-  handleCopyInResponse(wire: { sendCopyFail(reason: string): void }): void {
-    wire.sendCopyFail("COPY FROM STDIN is not supported")
-  }
-
-  handleCopyData(): void {}
-
-  /** `pg` calls this only after a success, so the link listens for "ready" itself. */
-  handleReadyForQuery(): void {}
 }

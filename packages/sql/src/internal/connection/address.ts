@@ -1,13 +1,16 @@
 import * as Either from "effect/Either"
 import * as Redacted from "effect/Redacted"
 import type { ConnectionOptions } from "node:tls"
-import type { ClientConfig } from "pg"
+import { Client, type ClientConfig } from "pg"
 import { parse, toClientConfig } from "pg-connection-string"
 
 /** Where a server is, and how to log in to it. */
 export interface Address {
   /** The host, port and database: safe to show. */
   readonly label: string
+  readonly host: string
+  readonly port: number
+  readonly database: string
   readonly config: Redacted.Redacted<ClientConfig>
   /** Whether to go without TLS if the server has none. */
   readonly tlsIsOptional: boolean
@@ -43,15 +46,19 @@ const read = (url: string, tls: boolean | ConnectionOptions | undefined): Either
   query.set("sslmode", lenient ? "prefer" : mode)
 
   const config = toClientConfig(parse(`${location}?${query}`, { useLibpqCompat: true }))
-  const database = query.get("dbname")
-  if (database !== null) config.database = database
-  const host = config.host || "localhost"
+  const named = query.get("dbname")
+  if (named !== null) config.database = named
+  // A client fills in what the URL leaves out, from `PGHOST` and its kin. Making one opens nothing.
+  const { host, port, database = "" } = new Client(config)
   if (tls !== undefined) config.ssl = tls
   if (host.startsWith("/")) config.ssl = false
   if (Number(query.get("connect_timeout")) > 0)
     config.connectionTimeoutMillis = Number(query.get("connect_timeout")) * 1000
   return Either.right({
-    label: `${host}:${config.port ?? 5432}/${config.database ?? ""}`,
+    label: `${host}:${port}/${database}`,
+    host,
+    port,
+    database,
     config: Redacted.make(config),
     tlsIsOptional: lenient && tls === undefined,
   })

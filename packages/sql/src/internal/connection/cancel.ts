@@ -1,8 +1,12 @@
 import { connect } from "node:net"
 import type { Client } from "pg"
-import { backendKeyOf } from "./wire.js"
+import { serialize } from "pg-protocol"
 
-const cancelRequestCode = 80877102
+/** What a cancel request must quote. `pg` keeps it on its client, but leaves it out of its types. */
+interface BackendKey {
+  readonly processID: number
+  readonly secretKey: number
+}
 
 /**
  * Asks the server to cancel whatever a client is running. The request has a socket of its own and needs no login, so
@@ -10,14 +14,10 @@ const cancelRequestCode = 80877102
  */
 export const requestCancel = (client: Client, withinMillis: number): Promise<boolean> =>
   new Promise((resolve) => {
-    const { processID, secretKey } = backendKeyOf(client)
-    const request = Buffer.alloc(16)
-    for (const [index, word] of [request.length, cancelRequestCode, processID, secretKey].entries()) {
-      request.writeInt32BE(word, index * 4)
-    }
+    const { processID, secretKey } = client as Client & BackendKey
     const { host, port } = client
     const socket = connect(host.startsWith("/") ? { path: `${host}/.s.PGSQL.${port}` } : { host, port })
     socket.setTimeout(withinMillis, () => socket.destroy(new Error("no answer")))
     socket.on("error", () => {}).on("close", (hadError) => resolve(!hadError))
-    socket.resume().write(request)
+    socket.resume().write(serialize.cancel(processID, secretKey))
   })

@@ -2,13 +2,13 @@ import * as Effect from "effect/Effect"
 import { identity } from "effect/Function"
 import * as Predicate from "effect/Predicate"
 import * as Redacted from "effect/Redacted"
-import pg from "pg"
+import type { ClientConfig } from "pg"
 import { ConnectionFailed } from "../../DatabaseError.js"
 import type { Restore } from "../pool/Gate.js"
 import type { Address } from "./address.js"
 import { Connection, type ConnectionSettings } from "./Connection.js"
+import { Line } from "./Line.js"
 import { Link } from "./Link.js"
-import { wireOf } from "./wire.js"
 
 /** Values travel as text, so the server must write them one way, whatever its own defaults. */
 const sessionSetup = "SET DateStyle = ISO; SET bytea_output = hex; SET extra_float_digits = 1"
@@ -17,15 +17,20 @@ const sessionSetup = "SET DateStyle = ISO; SET bytea_output = hex; SET extra_flo
 const reasonOf = (cause: unknown): string =>
   cause instanceof AggregateError ? reasonOf(cause.errors[0]) : cause instanceof Error ? cause.message : String(cause)
 
-const open = (config: pg.ClientConfig, timeoutMillis: number, restore: Restore): Effect.Effect<Link, unknown> =>
+const open = (config: ClientConfig, timeoutMillis: number, restore: Restore): Effect.Effect<Link, unknown> =>
   Effect.suspend(() => {
-    const client = new pg.Client({ keepAlive: true, keepAliveInitialDelayMillis: 10_000, ...config })
-    const link = new Link(client)
-    const abandon = (reason?: Error) => void wireOf(client).stream.destroy(reason)
+    const line = new Line({ keepAlive: true, keepAliveInitialDelayMillis: 10_000, ...config })
+    const { client } = line
+    const link = new Link(line)
+    const abandon = (reason?: Error) => void line.stream.destroy(reason)
     const limit = config.connectionTimeoutMillis ?? timeoutMillis
     const timer = setTimeout(() => abandon(new Error(`no answer within ${limit} ms`)), limit)
     const logIn = Effect.tryPromise({
-      try: () => client.connect().then(() => client.query(sessionSetup)),
+      try: () =>
+        client
+          .connect()
+          .then(() => client.query(sessionSetup))
+          .then(() => link.open()),
       catch: identity,
     })
     return restore(logIn).pipe(

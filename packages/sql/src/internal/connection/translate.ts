@@ -6,7 +6,31 @@ import type { Statement } from "../execution/Executor.js"
 /** Too long, out of range, malformed, or in no encoding that the database has. */
 const unstorable = /^22(00[13789]|015|021|026|P0[235])$/
 
-const poolerAdvice = ". Behind a transaction pooler, set prepare: false"
+const adviceFor = (code: string, { origin }: Statement): string => {
+  if (code === "26000") return ". Behind a transaction pooler, set prepare: false"
+  if (code === "25P02")
+    return ". An earlier statement failed, and its error was swallowed. Run that one NESTED to go on without it"
+  if (origin === undefined) return ""
+  if (code === "42P01" || code === "42703") return ". Has its migration run?"
+  return ""
+}
+
+const sqlStates: Partial<Record<Errors.DatabaseError["_tag"], string>> = {
+  UniqueViolation: "23505",
+  ExclusionViolation: "23P01",
+  ForeignKeyViolation: "23503",
+  CheckViolation: "23514",
+  NotNullViolation: "23502",
+  UnstorableValue: "22000",
+  SerializationFailure: "40001",
+  Deadlock: "40P01",
+  LockUnavailable: "55P03",
+  StatementTimeout: "57014",
+}
+
+/** The SQLSTATE that an error stands for. For an `UnstorableValue` that is the class of data errors. */
+export const sqlStateOf = (error: unknown): string | undefined =>
+  !Errors.isDatabaseError(error) ? undefined : error._tag === "StatementFailed" ? error.code : sqlStates[error._tag]
 
 /** The names that the caller knows some columns by. The tenant is left out, since no caller can set it. */
 export const fieldsOf = (table: string, columns: ReadonlyArray<string>, { origin }: Statement): ReadonlyArray<string> =>
@@ -83,6 +107,6 @@ export const translate = (datasource: string, error: ServerError, statement: Sta
   if (code === "57014" && error.message.includes("statement timeout")) {
     return new Errors.StatementTimeout({ datasource, statement: excerpt(statement) })
   }
-  const reason = withoutValues(error, statement) + (code === "26000" ? poolerAdvice : "")
+  const reason = withoutValues(error, statement) + adviceFor(code, statement)
   return new Errors.StatementFailed({ datasource, code, reason, statement: excerpt(statement) })
 }

@@ -2,12 +2,14 @@ import type { RuntimeFiber } from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
 import type * as Scope from "effect/Scope"
 import type { Router } from "../replicas/Router.js"
+import type { TransactionMeter } from "../telemetry/metrics.js"
 
 /** A datasource as its statements and transactions need it. Its identity, not its name, tells it from others. */
 export interface Site {
   readonly name: string
   readonly router: Router
   readonly acquireTimeout: number
+  readonly meter: TransactionMeter
   /** Lasts as long as the datasource. */
   readonly scope: Scope.Scope
 }

@@ -15,6 +15,7 @@ export interface Blueprint extends PoolSettings {
   readonly chooseReader: Chooser
   readonly prepare: boolean
   readonly statementTimeout: number | undefined
+  readonly slowQueryThreshold: number
   readonly maxLag: number
   readonly checkInterval: number
   readonly readYourWrites: number
@@ -56,6 +57,7 @@ export const blueprintOf = (datasource: string, options: Options): Either.Either
       idleTimeout: yield* millis("pool.idleTimeout", pool.idleTimeout ?? "30 seconds"),
       statementTimeout:
         statementTimeout === undefined ? undefined : yield* millis("statementTimeout", statementTimeout),
+      slowQueryThreshold: yield* millis("slowQueryThreshold", options.slowQueryThreshold ?? "1 second"),
       maxLag,
       checkInterval,
       readYourWrites: yield* millis("replicas.readYourWrites", replicas.readYourWrites ?? "3 seconds"),

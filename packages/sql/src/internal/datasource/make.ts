@@ -8,6 +8,7 @@ import { makeClient } from "../client/make.js"
 import { execute } from "../execution/execute.js"
 import { stream } from "../execution/stream.js"
 import { makeTopology } from "../replicas/topology.js"
+import { labelsOf, transactionMeter } from "../telemetry/metrics.js"
 import { blueprintOf } from "./blueprint.js"
 import type { Options } from "./options.js"
 import { reserve } from "./reserve.js"
@@ -33,6 +34,7 @@ export const makeSource: (
       ...topology,
       name,
       acquireTimeout: blueprint.acquireTimeout,
+      meter: transactionMeter(yield* labelsOf(name)),
       scope: yield* Effect.scope,
       control,
       execute: (statement) => execute(base, statement),

@@ -33,6 +33,8 @@ export interface Settings {
   }
   /** Cancels a statement that runs longer. There is no limit by default. */
   readonly statementTimeout?: DurationInput
+  /** A statement that takes this long is logged as a warning, without its values. The default is 1 second. */
+  readonly slowQueryThreshold?: DurationInput
   /** Takes the place of the URLs' `sslmode`. `true` requires TLS and verifies the server. */
   readonly tls?: boolean | ConnectionOptions
   /** Turn it off behind a transaction pooler, which can't keep named statements. It is on by default. */

@@ -33,6 +33,8 @@ export interface Statement {
   readonly origin?: Origin | undefined
   /** Keeps it out of the prepared statements. With no values, the text may then hold several statements. */
   readonly unprepared?: boolean | undefined
+  /** For a `FETCH`, the statement whose rows it reads. */
+  readonly cursorOf?: Statement | undefined
   /** For values whose form depends on their parameters' types: gives them anew, from those types' OIDs. */
   readonly rebind?:
     ((types: ReadonlyArray<number>) => Effect.Effect<ReadonlyArray<Parameter>, DatabaseError>) | undefined

@@ -1,4 +1,6 @@
 import * as Ambient from "@varve/core/plumbing/Ambient"
+import * as Tracing from "@varve/core/plumbing/Tracing"
+import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
@@ -9,17 +11,24 @@ import { command } from "../connection/Connection.js"
 import type { Site } from "../datasource/Site.js"
 import type { Endpoint } from "../pool/Endpoint.js"
 import type { Restore } from "../pool/Gate.js"
+import { addAttributes, endSpan, statementSpan, systemAttributes } from "../telemetry/spans.js"
 import { unitOn } from "../transaction/ambient.js"
 import { Session } from "../transaction/Session.js"
 import { Unit } from "../transaction/Unit.js"
 import type { Result, Statement } from "./Executor.js"
+
+/** An open cursor. */
+interface Cursor {
+  readonly unit: Unit
+  readonly batches: Stream.Stream<Result, DatabaseError>
+}
 
 /** Starts a statement as a cursor in a unit, and gives the cursor's name. */
 const openCursor = (unit: Unit, statement: Statement): Effect.Effect<string, DatabaseError> => {
   const { session, connection } = unit
   const name = session.freshName()
   return Effect.as(
-    unit.inTurn(() => session.watch(statement, connection.openCursor(name, statement))),
+    unit.inTurn(() => session.watch(statement, () => connection.openCursor(name, statement))),
     name,
   )
 }
@@ -33,7 +42,11 @@ const batches = (
 ): Stream.Stream<Result, DatabaseError> => {
   const { connection } = unit
   const close = unit.inTurn(() => (connection.link.status === "T" ? connection.closeCursor(name) : Effect.void))
-  const fetch = unit.execute({ ...command(`FETCH ${size} FROM ${name}`), origin: statement.origin })
+  const fetch = unit.execute({
+    ...command(`FETCH ${size} FROM ${name}`),
+    origin: statement.origin,
+    cursorOf: statement,
+  })
   const pages = Stream.paginateEffect(undefined, () =>
     Effect.map(fetch, (batch) => [batch, batch.rows.length < size ? Option.none() : Option.some(undefined)] as const),
   )
@@ -59,18 +72,13 @@ const inOwnTransaction: (
   ambient: Ambient.Ambient,
   statement: Statement,
   batchSize: number,
-) => Effect.Effect<Stream.Stream<Result, DatabaseError>, DatabaseError, Scope.Scope> = (
-  site,
-  ambient,
-  statement,
-  batchSize,
-) =>
+) => Effect.Effect<Cursor, DatabaseError, Scope.Scope> = (site, ambient, statement, batchSize) =>
   Effect.uninterruptibleMask((restore) =>
     Effect.gen(function* () {
       const { session, unit, name } = yield* site.router.route(ambient, statement.access, (endpoint) =>
         openAlone(site, endpoint, statement, restore),
       )
-      const noteWrite = statement.access === "write" ? site.router.wrote(ambient, session.endpoint) : Effect.void
+      const noteWrite = statement.access === "write" ? site.router.wrote?.(ambient, session.endpoint) : undefined
       const end = <E>(finish: Effect.Effect<unknown, E>) =>
         unit
           .end(
@@ -78,27 +86,52 @@ const inOwnTransaction: (
               Effect.asVoid(finish),
               Effect.zipRight(
                 Effect.sync(() => session.release()),
-                noteWrite,
+                noteWrite ?? Effect.void,
               ),
             ),
             Effect.void,
           )
           .pipe(Effect.uninterruptible)
-      const commit = end(Effect.suspend(() => session.commit))
+      const commit = end(Effect.suspend(() => session.commit()))
       yield* Effect.addFinalizer((exit) =>
         Exit.isSuccess(exit) ? Effect.ignoreLogged(commit) : end(session.undo("ROLLBACK")),
       )
-      return Stream.concat(batches(unit, name, statement, batchSize), Stream.execute(commit))
+      return { unit, batches: Stream.concat(batches(unit, name, statement, batchSize), Stream.execute(commit)) }
     }),
   )
+
+const open = (site: Site, statement: Statement, batchSize: number): Effect.Effect<Cursor, DatabaseError, Scope.Scope> =>
+  Effect.flatMap(Ambient.current, (ambient) => {
+    const unit = unitOn(ambient, site)
+    if (unit === undefined) return inOwnTransaction(site, ambient, statement, batchSize)
+    if (statement.access === "write") unit.session.addAuthor(ambient)
+    return Effect.map(openCursor(unit, statement), (name) => ({
+      unit,
+      batches: batches(unit, name, statement, batchSize),
+    }))
+  })
+
+/** One span lasts as long as the cursor. A failure of whatever consumes the rows is not the statement's. */
+const inSpan = Effect.fnUntraced(function* (
+  site: Site,
+  statement: Statement,
+  opening: Effect.Effect<Cursor, DatabaseError, Scope.Scope>,
+) {
+  let exit: Exit.Exit<void, DatabaseError> = Exit.void
+  const note = (cause: Cause.Cause<DatabaseError>) => Effect.sync(() => (exit = Exit.failCause(cause)))
+  const span = yield* Effect.acquireRelease(statementSpan(statement, systemAttributes(site.name)), (span) =>
+    endSpan(span, exit),
+  )
+  const { unit, batches } = yield* Effect.tapErrorCause(opening, note)
+  addAttributes(span, unit.session.endpoint.attributes)
+  return Stream.tapErrorCause(batches, note)
+})
 
 /** Reads a statement's rows through a cursor, in the fiber's transaction on the datasource if there is one. */
 export const stream = (site: Site, statement: Statement, batchSize: number): Stream.Stream<Result, DatabaseError> =>
   Stream.unwrapScoped(
-    Effect.flatMap(Ambient.current, (ambient) => {
-      const unit = unitOn(ambient, site)
-      if (unit === undefined) return inOwnTransaction(site, ambient, statement, batchSize)
-      if (statement.access === "write") unit.session.addAuthor(ambient)
-      return Effect.map(openCursor(unit, statement), (name) => batches(unit, name, statement, batchSize))
+    Effect.withFiberRuntime<Cursor["batches"], DatabaseError, Scope.Scope>((fiber) => {
+      const opening = open(site, statement, batchSize)
+      return Tracing.isOn(fiber) ? inSpan(site, statement, opening) : Effect.map(opening, ({ batches }) => batches)
     }),
   )

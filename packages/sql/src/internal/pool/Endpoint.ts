@@ -6,12 +6,18 @@ import { explainWith } from "../connection/explain.js"
 import type { Blueprint } from "../datasource/blueprint.js"
 import type { Candidate } from "../datasource/options.js"
 import type { Executor } from "../execution/Executor.js"
+import { labelsOf } from "../telemetry/metrics.js"
+import { PoolMeter } from "../telemetry/PoolMeter.js"
+import { type Attributes, serverAttributes } from "../telemetry/spans.js"
+import { StatementMeter } from "../telemetry/StatementMeter.js"
 import { borrow, type Lender } from "./Lender.js"
 import { Pool } from "./Pool.js"
 
 /** One server of a datasource, and the ways to reach it. */
 export interface Endpoint extends Candidate {
   readonly idle: number
+  /** What its spans say of it. */
+  readonly attributes: Attributes
   /** Where the app's statements and transactions get their connections. */
   readonly pool: Lender
   /** Breaks the pool's connections, in use or not. */
@@ -43,10 +49,14 @@ export const makeEndpoint: (
   )
   const [aside, control] = [yield* outsideThePool, yield* outsideThePool]
   const settings = { ...blueprint, applicationName: "varve", explain: explainWith(aside) }
-  const pool = yield* Pool.make(blueprint, connector(address, settings, acquireTimeout))
+  const labels = yield* labelsOf(datasource)
+  const meter = new StatementMeter(labels, blueprint.slowQueryThreshold)
+  const connect = connector(address, { ...settings, meter }, acquireTimeout)
+  const pool = yield* Pool.make(blueprint, connect, new PoolMeter({ ...labels, endpoint: address.label }))
   return {
     index,
     label: address.label,
+    attributes: serverAttributes(datasource, address),
     get busy() {
       return pool.usage.busy
     },

@@ -19,8 +19,9 @@ const checkMillis = 100
  */
 export class Gate {
   #free: number
-  readonly #urgent = new Set<() => void>()
-  readonly #ordinary = new Set<() => void>()
+  /** Made when first needed: each transaction has several gates, and few ever have a line. */
+  #urgent: Set<() => void> | undefined
+  #ordinary: Set<() => void> | undefined
 
   constructor(size: number) {
     this.#free = size
@@ -40,14 +41,13 @@ export class Gate {
 
   /** Gives a place up, to the next in line if there is one. */
   leave(): void {
-    const line = this.#urgent.size > 0 ? this.#urgent : this.#ordinary
-    const { value: admit } = line.values().next()
-    if (admit === undefined) this.#free++
-    else admit()
+    const line = this.#urgent?.size ? this.#urgent : this.#ordinary
+    if (line?.size) line.values().next().value!()
+    else this.#free++
   }
 
   #wait<E>(restore: Restore, patience: Patience<E> | undefined): Effect.Effect<void, E> {
-    const line = patience?.urgent ? this.#urgent : this.#ordinary
+    const line = patience?.urgent ? (this.#urgent ??= new Set()) : (this.#ordinary ??= new Set())
     const since = performance.now()
     let outcome: Effect.Effect<void, E> | undefined
     let wake: ((outcome: Effect.Effect<void, E>) => void) | undefined
@@ -67,8 +67,10 @@ export class Gate {
 
     const waiting = Effect.async<void, E>((resume) => (outcome === undefined ? void (wake = resume) : resume(outcome)))
     // An interruption can arrive just after the place was handed over.
-    return Effect.onError(restore(waiting), () =>
-      Effect.sync(() => (outcome === Effect.void ? this.leave() : stop(undefined))),
-    )
+    return Effect.catchAllCause(restore(waiting), (cause) => {
+      if (outcome === Effect.void) this.leave()
+      else stop(undefined)
+      return Effect.failCause(cause)
+    })
   }
 }

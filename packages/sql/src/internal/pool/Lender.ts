@@ -5,6 +5,8 @@ import { Gate, type Restore } from "./Gate.js"
 
 /** Something that lends out connections, each to one borrower at a time. */
 export interface Lender {
+  /** Lends one if that takes no waiting, which spares most statements the steps of `acquire`. */
+  tryAcquire?(): Connection | undefined
   /** Call it uninterruptibly; only the waiting is restored. If it succeeds, the caller must `release`. */
   acquire(restore: Restore): Effect.Effect<Connection, DatabaseError>
   release(connection: Connection): void
@@ -15,17 +17,22 @@ export const borrow = <A, E>(
   lender: Lender,
   use: (connection: Connection) => Effect.Effect<A, E>,
 ): Effect.Effect<A, E | DatabaseError> =>
-  Effect.uninterruptibleMask((restore) =>
-    Effect.flatMap(lender.acquire(restore), (connection) =>
-      Effect.flatMap(Effect.exit(restore(Effect.suspend(() => use(connection)))), (exit) => {
-        lender.release(connection)
-        return exit
-      }),
-    ),
-  )
+  Effect.uninterruptibleMask((restore) => {
+    const using = (connection: Connection) =>
+      Effect.matchCauseEffect(restore(Effect.suspend(() => use(connection))), {
+        onSuccess: (value) => (lender.release(connection), Effect.succeed(value)),
+        onFailure: (cause) => (lender.release(connection), Effect.failCause(cause)),
+      })
+    const free = lender.tryAcquire?.()
+    return free === undefined ? Effect.flatMap(lender.acquire(restore), using) : using(free)
+  })
 
 /** Lends one connection to each borrower in turn. */
-export const inTurns = (connection: Connection): Lender => {
+export const inTurns = (connection: Connection): Required<Lender> => {
   const gate = new Gate(1)
-  return { acquire: (restore) => Effect.as(gate.enter(restore), connection), release: () => gate.leave() }
+  return {
+    tryAcquire: () => (gate.tryEnter() ? connection : undefined),
+    acquire: (restore) => Effect.as(gate.enter(restore), connection),
+    release: () => gate.leave(),
+  }
 }

@@ -1,5 +1,5 @@
 import type { Ambient } from "@varve/core/plumbing/Ambient"
-import * as Effect from "effect/Effect"
+import type * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type { Access } from "../execution/Executor.js"
 import type { Endpoint } from "../pool/Endpoint.js"
@@ -15,12 +15,11 @@ export interface Router {
     access: Access,
     attempt: (endpoint: Endpoint) => Effect.Effect<A, DatabaseError, R>,
   ): Effect.Effect<A, DatabaseError, R>
-  /** Notes that a write has, or may have, been committed through a server. */
-  wrote(author: Author, endpoint: Endpoint): Effect.Effect<void>
+  /** Notes that a write has, or may have, been committed through a server. With only one, there is nothing to note. */
+  readonly wrote?: (author: Author, endpoint: Endpoint) => Effect.Effect<void>
 }
 
 /** Sends everything to one server. */
 export const only = (endpoint: Endpoint): Router => ({
   route: (_ambient, _access, attempt) => attempt(endpoint),
-  wrote: () => Effect.void,
 })

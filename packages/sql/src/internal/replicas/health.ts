@@ -6,6 +6,7 @@ import { command } from "../connection/Connection.js"
 import type { Blueprint } from "../datasource/blueprint.js"
 import type { Result, Statement } from "../execution/Executor.js"
 import type { Endpoint } from "../pool/Endpoint.js"
+import { ReplicaMeter } from "../telemetry/ReplicaMeter.js"
 
 /** Which replicas may answer. */
 export interface Health {
@@ -62,6 +63,7 @@ export const watchReplicas: (
   /** A server that was never seen in recovery is the writer itself, or a copy whose lag can't be measured. */
   const standbys = new Set<Endpoint>()
   const wasInService = new Map<Endpoint, boolean>()
+  const meter = yield* ReplicaMeter.make(datasource, replicas)
 
   const isFit = (replica: Endpoint) => {
     const known = progress.get(replica)
@@ -76,6 +78,7 @@ export const watchReplicas: (
     Effect.suspend(() => {
       const [was, is] = [wasInService.get(replica) ?? true, isFit(replica)]
       wasInService.set(replica, is)
+      meter.setInService(replica, is)
       if (was === is) return Effect.void
       const subject = `The replica ${replica.label} of "${datasource}"`
       return is ? Effect.logInfo(`${subject} is in service.`) : Effect.logWarning(`${subject} is left out: ${reason}`)
@@ -91,6 +94,7 @@ export const watchReplicas: (
     Effect.map(written, (result) => {
       const at = performance.now()
       samples.push({ position: positionOf(result), at })
+      meter.wrote(positionOf(result))
       while (at - samples[0]!.at > maxLag) samples.shift()
     }),
   )
@@ -101,6 +105,7 @@ export const watchReplicas: (
       onSuccess: (result) => {
         if (result.rows[0]?.[1] === "t") standbys.add(replica)
         progress.set(replica, { replayed: positionOf(result), at: performance.now() })
+        if (standbys.has(replica)) meter.replayed(replica, positionOf(result))
         return logChange(replica, "it lags past replicas.maxLag.")
       },
     })

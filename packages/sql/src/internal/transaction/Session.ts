@@ -1,9 +1,10 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { identity } from "effect/Function"
-import { type DatabaseError, StatementFailed, TransactionClosed } from "../../DatabaseError.js"
+import { type DatabaseError, TransactionClosed } from "../../DatabaseError.js"
 import { command, type Connection } from "../connection/Connection.js"
-import { excerpt } from "../connection/translate.js"
+import { refuse } from "../connection/failures.js"
+import type { Follower } from "../connection/Flight.js"
 import type { Result, Statement } from "../execution/Executor.js"
 import type { Endpoint } from "../pool/Endpoint.js"
 import { Gate, type Restore } from "../pool/Gate.js"
@@ -30,7 +31,11 @@ export class Session {
   /** Learnt along with a write, so that it is known before COMMIT can be lost. */
   receipt: Receipt | undefined
 
-  readonly #turns: Lender
+  /** The connection, for one fiber at a time. Its borrower must check that the transaction is still open. */
+  readonly turns: Required<Lender>
+  readonly beganAt: number = performance.now()
+
+  readonly #receipt: Follower = { text: receiptQuery, receive: (result) => (this.receipt = receiptOf(result)) }
   readonly #shape = new Gate(1)
   #names = 0
   #released = false
@@ -39,7 +44,7 @@ export class Session {
     this.datasource = datasource
     this.endpoint = endpoint
     this.connection = connection
-    this.#turns = inTurns(connection)
+    this.turns = inTurns(connection)
   }
 
   /** Call it uninterruptibly. If it succeeds, the caller must `release`. */
@@ -49,12 +54,10 @@ export class Session {
     text: string,
     restore: Restore,
   ): Effect.Effect<Session, DatabaseError> {
-    return Effect.flatMap(endpoint.pool.acquire(restore), (connection) =>
-      restore(connection.run(command(text))).pipe(
-        Effect.onError(() => Effect.sync(() => endpoint.pool.release(connection))),
-        Effect.map(() => new Session(datasource, endpoint, connection)),
-      ),
-    )
+    return Effect.map(endpoint.pool.acquire(restore), (connection) => {
+      connection.begin(text)
+      return new Session(datasource, endpoint, connection)
+    })
   }
 
   /** A name for a savepoint or a cursor that no other in the transaction has. */
@@ -62,9 +65,14 @@ export class Session {
     return `varve_${++this.#names}`
   }
 
+  /** Whether it has ever had a savepoint or a cursor. */
+  get hasBeenShaped(): boolean {
+    return this.#names > 0
+  }
+
   /** Has the connection to itself for as long as `use` runs. */
   inTurn<A, E>(use: (connection: Connection) => Effect.Effect<A, E>): Effect.Effect<A, E | DatabaseError> {
-    return borrow(this.#turns, (connection): Effect.Effect<A, E | DatabaseError> =>
+    return borrow(this.turns, (connection): Effect.Effect<A, E | DatabaseError> =>
       this.#released ? Effect.fail(new TransactionClosed({ datasource: this.datasource })) : use(connection),
     )
   }
@@ -77,13 +85,8 @@ export class Session {
 
   /** Runs one of the app's statements. Call it in turn. */
   run(statement: Statement): Effect.Effect<Result, DatabaseError> {
-    if (statement.access !== "write" || this.receipt !== undefined || statement.unprepared) {
-      return this.watch(statement, this.connection.run(statement))
-    }
-    return Effect.map(this.watch(statement, this.connection.runWith(statement, receiptQuery)), ([result, receipt]) => {
-      this.receipt = receiptOf(receipt)
-      return result
-    })
+    const wantsReceipt = statement.access === "write" && this.receipt === undefined && !statement.unprepared
+    return this.watch(statement, () => this.connection.run(statement, wantsReceipt ? this.#receipt : undefined))
   }
 
   /** Notes who is about to write. */
@@ -93,14 +96,15 @@ export class Session {
   }
 
   /** Sends COMMIT. The caller has seen that the transaction is not aborted, for then COMMIT would quietly roll back. */
-  get commit(): Effect.Effect<unknown, DatabaseError> {
+  commit(): Effect.Effect<unknown, DatabaseError> {
+    if (this.connection.withdrawBegin()) return Effect.void
     return Effect.catchAll(this.connection.run(commitStatement), (error) => this.#noteFailure(error))
   }
 
   /** Keeps track of what a statement does to the transaction. */
-  watch<A>(statement: Statement, running: Effect.Effect<A, DatabaseError>): Effect.Effect<A, DatabaseError> {
+  watch<A>(statement: Statement, run: () => Effect.Effect<A, DatabaseError>): Effect.Effect<A, DatabaseError> {
     if (this.isEndedByHand) return this.refuse(statement)
-    return Effect.matchEffect(running, {
+    return Effect.matchEffect(run(), {
       onSuccess: (value) => (this.isEndedByHand ? this.refuse(statement) : Exit.succeed(value)),
       onFailure: (error) => this.#noteFailure(error),
     })
@@ -108,22 +112,21 @@ export class Session {
 
   /** Whether raw SQL has ended the transaction, and perhaps committed it. */
   get isEndedByHand(): boolean {
-    return this.connection.link.status === "I"
+    return this.connection.status === "I"
   }
 
   /** The error for a statement that ended the transaction by hand, or that came after one. */
   refuse(statement: Statement): Effect.Effect<never, DatabaseError> {
     const reason = "raw SQL has ended the transaction. Leave COMMIT and ROLLBACK to Transaction.run"
-    return Effect.fail(
-      new StatementFailed({ datasource: this.datasource, code: "2D000", reason, statement: excerpt(statement) }),
-    )
+    return refuse(this.datasource, statement, "2D000", reason)
   }
 
   /** Cancels what is running and sends a ROLLBACK of some kind. If that fails, the connection is closed instead. */
   undo(text: string): Effect.Effect<void> {
     const { link } = this.connection
     const send = this.inTurn((connection) =>
-      Effect.suspend(() => {
+      Effect.suspend((): Effect.Effect<unknown, DatabaseError> => {
+        if (connection.withdrawBegin()) return Effect.void
         const deadline = setTimeout(() => link.destroy(new Error("it did not answer a rollback")), rollbackMillis)
         return Effect.ensuring(
           connection.run(command(text)),

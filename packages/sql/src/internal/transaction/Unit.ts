@@ -1,13 +1,12 @@
 import type { Participant, UnitOfWork } from "@varve/core/plumbing/UnitOfWork"
-import * as Cause from "effect/Cause"
+import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
-import * as Option from "effect/Option"
 import { type DatabaseError, TransactionBusy, TransactionClosed } from "../../DatabaseError.js"
-import type { Connection } from "../connection/Connection.js"
+import { type Connection, isPlainText } from "../connection/Connection.js"
 import type { Site } from "../datasource/Site.js"
 import type { Result, Statement } from "../execution/Executor.js"
 import { Gate, type Restore } from "../pool/Gate.js"
+import { borrow, type Lender } from "../pool/Lender.js"
 import type { Isolation } from "./options.js"
 import type { Fate } from "./receipt.js"
 import type { Session } from "./Session.js"
@@ -19,12 +18,10 @@ export interface Hook {
 }
 
 /** A rollback cancels the statement that another fiber has in flight. */
-const wasCancelled = (exit: Exit.Exit<unknown, DatabaseError>) =>
-  Exit.isFailure(exit) &&
-  Option.exists(Cause.failureOption(exit.cause), (error) => error._tag === "StatementFailed" && error.code === "57014")
+const wasCancelled = (error: DatabaseError) => error._tag === "StatementFailed" && error.code === "57014"
 
 /** A transaction, or a savepoint within one. */
-export class Unit implements UnitOfWork {
+export class Unit implements UnitOfWork, Lender {
   readonly site: Site
   readonly session: Session
   readonly isolation: Isolation
@@ -75,7 +72,7 @@ export class Unit implements UnitOfWork {
 
   /** The error for work that comes too late. */
   get closed(): Effect.Effect<never, TransactionClosed> {
-    return Effect.fail(new TransactionClosed({ datasource: this.datasource }))
+    return Effect.failSync(() => new TransactionClosed({ datasource: this.datasource }))
   }
 
   /** Waits until nothing else is using the unit. Call it uninterruptibly, and `leave` if it succeeds. */
@@ -95,23 +92,44 @@ export class Unit implements UnitOfWork {
     this.#gate.leave()
   }
 
+  tryAcquire(): Connection | undefined {
+    if (!this.#gate.tryEnter()) return undefined
+    const connection = this.session.turns.tryAcquire()
+    if (connection === undefined) this.leave()
+    return connection
+  }
+
+  acquire(restore: Restore): Effect.Effect<Connection, DatabaseError> {
+    if (!this.isOpen) return this.closed
+    const leave = Effect.sync(() => this.leave())
+    return Effect.zipRight(
+      this.enter(restore),
+      Effect.onError(this.session.turns.acquire(restore), () => leave),
+    )
+  }
+
+  release(connection: Connection): void {
+    this.session.turns.release(connection)
+    this.leave()
+  }
+
   /** Has the connection for as long as `use` runs, provided that the unit is still open when its turn comes. */
   inTurn<A>(use: () => Effect.Effect<A, DatabaseError>): Effect.Effect<A, DatabaseError> {
-    const work = this.session.inTurn((): Effect.Effect<A, DatabaseError> => (this.isOpen ? use() : this.closed))
-    return Effect.uninterruptibleMask((restore) =>
-      this.isOpen
-        ? Effect.flatMap(this.enter(restore), () =>
-            Effect.flatMap(Effect.exit(restore(work)), (exit): Effect.Effect<A, DatabaseError> => {
-              this.leave()
-              return !this.isOpen && wasCancelled(exit) ? this.closed : exit
-            }),
-          )
-        : this.closed,
+    return Effect.catchAll(
+      borrow(this, () => this.#ifOpen(use)),
+      (error) => (!this.isOpen && wasCancelled(error) ? this.closed : Effect.fail(error)),
     )
   }
 
   /** Runs a statement in this unit. */
   execute(statement: Statement): Effect.Effect<Result, DatabaseError> {
-    return this.inTurn(() => this.session.run(statement))
+    const run = () => this.session.run(statement)
+    if (!isPlainText(statement)) return this.inTurn(run)
+    // A rollback that comes between the two round trips finds nothing to cancel, so the second must not start.
+    return this.inTurn(() => this.connection.afterBegin(() => this.#ifOpen(run)))
+  }
+
+  #ifOpen<A>(use: () => Effect.Effect<A, DatabaseError>): Effect.Effect<A, DatabaseError> {
+    return this.isOpen ? use() : this.closed
   }
 }

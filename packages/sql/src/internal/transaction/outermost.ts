@@ -14,9 +14,10 @@ import { type Handle, objectionTo } from "./Handle.js"
 import { conclude } from "./hooks.js"
 import { beginText } from "./isolation.js"
 import type { Options } from "./options.js"
-import { findFate, receiptOf, receiptQuery } from "./receipt.js"
+import { type Fate, findFate, receiptOf, receiptQuery } from "./receipt.js"
 import { abandonChild } from "./savepoint.js"
 import { Session } from "./Session.js"
+import { traced, type UnitHandle } from "./traced.js"
 import { Unit } from "./Unit.js"
 
 /** How long the caller waits to learn what became of a lost COMMIT, and how long the asking goes on without them. */
@@ -28,8 +29,15 @@ const announce = Effect.fnUntraced(function* ({ participants, session, site }: U
   for (const participant of [...upstream, ...others]) {
     yield* Effect.catchAllCause(outside(undefined, participant.settle(outcome)), Effect.logError)
   }
-  for (const author of session.authors) yield* outside(undefined, site.router.wrote(author, session.endpoint))
+  const { wrote } = site.router
+  if (wrote) for (const author of session.authors) yield* outside(undefined, wrote(author, session.endpoint))
 })
+
+/** Counts a transaction, seals its fate and runs its hooks. */
+const finish = (unit: Unit, fate: Fate): Effect.Effect<void> => {
+  unit.site.meter[fate].update((performance.now() - unit.session.beganAt) / 1000)
+  return conclude(unit, fate)
+}
 
 const rollback = Effect.fnUntraced(function* (unit: Unit) {
   const { session } = unit
@@ -37,13 +45,13 @@ const rollback = Effect.fnUntraced(function* (unit: Unit) {
   yield* session.undo("ROLLBACK")
   session.release()
   if (fate === "unknown") yield* announce(unit, fate)
-  yield* conclude(unit, fate)
+  yield* finish(unit, fate)
 })
 
 /** Everything before COMMIT. If it fails, nothing has been committed. */
 const prepare = Effect.fnUntraced(function* (unit: Unit) {
   const { session } = unit
-  yield* abandonChild(unit)
+  if (session.hasBeenShaped) yield* abandonChild(unit)
   // Waits for a statement that another fiber has in flight. The unit is closed, so none can follow it.
   yield* session.inTurn(() => Effect.void)
   for (const participant of unit.participants.values()) yield* outside(undefined, participant.prepare)
@@ -68,7 +76,7 @@ const inquire = Effect.fnUntraced(function* (unit: Unit, cause: DatabaseError) {
     )
     yield* Effect.forkIn(Effect.interruptible(later), site.scope)
   }
-  yield* conclude(unit, fate ?? "unknown")
+  yield* finish(unit, fate ?? "unknown")
   if (fate === "committed") return
   return yield* fate === "rolledBack"
     ? new TransactionRolledBack({ datasource, reason: "ConnectionLost", cause: Cause.fail(cause) })
@@ -78,14 +86,14 @@ const inquire = Effect.fnUntraced(function* (unit: Unit, cause: DatabaseError) {
 const commit = Effect.fnUntraced(function* (unit: Unit) {
   const { session } = unit
   yield* Effect.onError(prepare(unit), () => rollback(unit))
-  const answer = yield* Effect.either(session.commit)
+  const answer = yield* Effect.either(session.commit())
   session.release()
   if (Either.isRight(answer)) {
     yield* announce(unit, "committed")
-    return yield* conclude(unit, "committed")
+    return yield* finish(unit, "committed")
   }
   if (answer.left._tag === "ConnectionLost") return yield* inquire(unit, answer.left)
-  yield* conclude(unit, "rolledBack")
+  yield* finish(unit, "rolledBack")
   return yield* answer.left
 })
 
@@ -96,13 +104,15 @@ export const beginOutermost = (site: Site, options: Options, restore: Restore): 
       Session.begin(site.name, endpoint, beginText(options), restore),
     ),
   ).pipe(
-    Effect.map((session): Handle => {
+    Effect.map((session): UnitHandle => {
       const unit = new Unit(site, session, options.isolation ?? "DEFAULT")
       return {
+        unit,
         use: (effect) => outside(site, within(unit, Ambient.unbatched(effect))),
         commit: unit.end(commit(unit), unit.closed),
         rollback: () => unit.end(rollback(unit), Effect.void),
         isRetryable: () => session.conflicted && unit.fate === "rolledBack",
       }
     }),
+    (opening) => traced("sql.transaction", opening),
   )

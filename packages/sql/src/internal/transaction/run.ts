@@ -41,6 +41,7 @@ export const run = <A, E, R>(site: Site, options: RunOptions, effect: Effect.Eff
   return Effect.suspend(() => {
     let latest: Handle | undefined
     const once = Effect.suspend(() => {
+      if (latest !== undefined) site.meter.retries.update(1)
       latest = undefined
       return attempt(site, options, limited, (handle) => (latest = handle))
     })

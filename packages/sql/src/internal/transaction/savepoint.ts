@@ -8,6 +8,7 @@ import { within } from "./ambient.js"
 import { type Handle, objectionTo } from "./Handle.js"
 import { conclude } from "./hooks.js"
 import type { Options } from "./options.js"
+import { traced, type UnitHandle } from "./traced.js"
 import { Unit } from "./Unit.js"
 
 /**
@@ -68,10 +69,12 @@ export const beginSavepoint = (
   })
   return parent.enter(restore).pipe(
     Effect.zipRight(Effect.onError(session.reshaping(set), () => Effect.sync(() => parent.leave()))),
-    Effect.as<Handle>({
+    Effect.as<UnitHandle>({
+      unit,
       use: (effect) => within(unit, unbatched(effect)),
       commit: unit.end(release(unit, parent, name), unit.closed),
       rollback: () => unit.end(abandonChild(parent, parent), Effect.void),
     }),
+    (opening) => traced("sql.savepoint", opening),
   )
 }
