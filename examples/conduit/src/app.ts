@@ -27,7 +27,7 @@ export const app: App.App<Module.Exports<typeof ConduitModule> | Database.Databa
 }).pipe(
   // Any front end may call. That is safe because tokens travel in a header, which a browser never adds by itself.
   App.use(Cors.make({ origins: "*" })),
-  App.use(RequestId.middleware),
+  App.use(RequestId.make()),
   Health.serve({ checks: { database: UserModel.exists({ cache: false }).pipe(Effect.asVoid) } }),
   OpenApi.serve({ title: "Conduit", errorFormat: { schema: ErrorBody, invalidInputStatus: 422 } }),
 )

@@ -9,14 +9,16 @@ import * as level from "./internal/level.js"
 import { flatten } from "./internal/pipeline/flatten.js"
 import { makeHttpApp } from "./internal/transport/platform.js"
 import { makeFetch } from "./internal/transport/web.js"
-import type { EarlyWith, Level, Needs, NeedsWith, Provides, Usable } from "./Level.js"
+import type { EarlyWith, Level, Requirements, RequirementsWith, Provides, Usable } from "./Level.js"
 import type { Limits } from "./Limits.js"
 import type * as Problem from "./Problem.js"
 import type { InvalidApp } from "./StartError.js"
 
 /** An app that needs the services `R`. `Level` explains the other two parameters. */
 export interface App<out R = never, out Early = R, in Provided = never> extends Level<"App", R, Early, Provided> {
+  /** @internal */
   readonly members: ReadonlyArray<Member>
+  /** @internal */
   readonly options: Options
 }
 
@@ -40,23 +42,25 @@ export interface ServeOptions {
 export const make = <const Members extends ReadonlyArray<Member>>(
   members: Members,
   options: Options = {},
-): App<Needs<Members[number]>, never> => level.makeLevel({ _tag: "App", members, options })
+): App<Requirements<Members[number]>, never> => level.makeLevel({ _tag: "App", members, options })
 
 /** Attaches middleware or a pipe to every route, after any that the app has. Middleware also sees 404s and 413s. */
 export const use: {
   <U extends Usable>(
     used: U,
-  ): <R, Early, P>(self: App<R, Early, P>) => App<NeedsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
+  ): <R, Early, P>(
+    self: App<R, Early, P>,
+  ) => App<RequirementsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
   <R, Early, P, U extends Usable>(
     self: App<R, Early, P>,
     used: U,
-  ): App<NeedsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
+  ): App<RequirementsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
 } = level.use
 
 /** Adds a route or a controller. The app's middleware and pipes apply to it as to the others. */
 export const add: {
-  <M extends Member>(member: M): <R, Early, P>(self: App<R, Early, P>) => App<R | Exclude<Needs<M>, P>, Early, P>
-  <R, Early, P, M extends Member>(self: App<R, Early, P>, member: M): App<R | Exclude<Needs<M>, P>, Early, P>
+  <M extends Member>(member: M): <R, Early, P>(self: App<R, Early, P>) => App<R | Exclude<Requirements<M>, P>, Early, P>
+  <R, Early, P, M extends Member>(self: App<R, Early, P>, member: M): App<R | Exclude<Requirements<M>, P>, Early, P>
 } = dual(2, (self: App<unknown>, member: Member) => level.makeLevel({ ...self, members: [...self.members, member] }))
 
 /** Lists an app's routes in the order written, without building it. */

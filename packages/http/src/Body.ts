@@ -15,6 +15,7 @@ export interface Body<out A, out R = never> {
   readonly kind: Kind
   /** The content types that it takes. A `*` stands for any text. */
   readonly mediaTypes: ReadonlyArray<string>
+  /** @internal */
   readonly shape: Input.Shape
   readonly types?: Covariant<{ readonly value: A; readonly needs: R }>
 }
@@ -26,7 +27,7 @@ export interface Options {
 }
 
 /** A body that a shape describes. */
-export type Of<S> = Body<Input.TypeOf<S>, Input.NeedsOf<S>>
+export type Of<S> = Body<Input.TypeOf<S>, Input.RequirementsOf<S>>
 
 const make = (kind: Kind, shape: Input.Shape, own: Array<string>, options: Options | undefined): Body<never> => ({
   _tag: "Body",

@@ -5,7 +5,7 @@ import type * as Scope from "effect/Scope"
 import type { Docs } from "./Endpoint.js"
 import * as level from "./internal/level.js"
 import { runMounted } from "./internal/mount.js"
-import type { EarlyWith, Level, Needs, NeedsWith, Provides, Usable } from "./Level.js"
+import type { EarlyWith, Level, Requirements, RequirementsWith, Provides, Usable } from "./Level.js"
 import * as Route from "./Route.js"
 
 /** A controller that needs the services `R`. `Level` explains the other two parameters. */
@@ -16,7 +16,9 @@ export interface Controller<out R = never, out Early = R, in Provided = never> e
   Provided
 > {
   readonly prefix: string
+  /** @internal */
   readonly members: ReadonlyArray<Member>
+  /** @internal */
   readonly options: Options
 }
 
@@ -31,7 +33,7 @@ export const make = <const Members extends ReadonlyArray<Member>>(
   prefix: string,
   members: Members,
   options: Options = {},
-): Controller<Needs<Members[number]>, never> => level.makeLevel({ _tag: "Controller", prefix, members, options })
+): Controller<Requirements<Members[number]>, never> => level.makeLevel({ _tag: "Controller", prefix, members, options })
 
 /**
  * Hands every request under a prefix, that no other route takes, to a platform `HttpApp`. That sees the URL without the
@@ -51,9 +53,9 @@ export const use: {
     used: U,
   ): <R, Early, P>(
     self: Controller<R, Early, P>,
-  ) => Controller<NeedsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
+  ) => Controller<RequirementsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
   <R, Early, P, U extends Usable>(
     self: Controller<R, Early, P>,
     used: U,
-  ): Controller<NeedsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
+  ): Controller<RequirementsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
 } = level.use

@@ -1,4 +1,5 @@
 /** A route as plain data, with all that its controllers and app add to it. `App.routes` lists them. */
+import type * as ErrorStatus from "@varve/core/ErrorStatus"
 import type { Intent } from "@varve/core/Intent"
 import type * as Schema from "effect/Schema"
 import type { Kind } from "./Body.js"
@@ -37,9 +38,15 @@ export interface Security {
 /** The class of an error, or a schema for it. */
 export type ErrorType = Schema.Schema.AnyNoContext | (abstract new (...args: never) => unknown)
 
-/** An entry of `errors`: a class that carries its status, or a status with the error that it is given to, if any. */
+interface HasStatus {
+  readonly [ErrorStatus.key]: number
+}
+
+/** An entry of `errors`: an error that carries its status, or a status with the error that it is given to, if any. */
 export type ErrorDeclaration =
-  ErrorType | { readonly status: number; readonly error?: ErrorType; readonly description?: string }
+  | (abstract new (...args: never) => HasStatus)
+  | (Schema.Schema.AnyNoContext & { readonly Type: HasStatus })
+  | { readonly status: number; readonly error?: ErrorType; readonly description?: string }
 
 /** A declared failure. */
 export interface Failure {
@@ -49,6 +56,7 @@ export interface Failure {
   readonly description: string | undefined
   /** If there is one, the fields that it encodes are sent with the problem. */
   readonly schema: Schema.Schema.AnyNoContext | undefined
+  /** @internal */
   readonly matches: (error: unknown) => boolean
 }
 

@@ -9,7 +9,9 @@ import type { Piped } from "./Pipe.js"
 /** Reads an `A` from a request, with the services `R`. */
 export interface Extractor<out A, out R = never> {
   readonly _tag: "Extractor"
+  /** @internal */
   readonly read: (request: HttpRequest) => Handler.Result
+  /** @internal */
   readonly schema: Schema.Schema.All | Piped<Schema.Schema.All, unknown>
   readonly types?: Covariant<{ readonly value: A; readonly needs: R }>
 }
@@ -28,11 +30,13 @@ export interface Extractor<out A, out R = never> {
  * ```
  */
 export const make: {
-  <Out extends Handler.Result>(read: (request: HttpRequest) => Out): Extractor<Handler.Value<Out>, Handler.Needs<Out>>
-  <Out extends Handler.Result, S extends Extractor<unknown>["schema"]>(
+  <Out extends Handler.Result>(
+    read: (request: HttpRequest) => Out,
+  ): Extractor<Handler.Value<Out>, Handler.Requirements<Out>>
+  <Out extends Handler.Result, S extends Exclude<Input.Shape, Input.Fields>>(
     read: (request: HttpRequest) => Out,
     schema: S,
-  ): Extractor<Input.TypeOf<S>, Handler.Needs<Out> | Input.NeedsOf<S>>
+  ): Extractor<Input.TypeOf<S>, Handler.Requirements<Out> | Input.RequirementsOf<S>>
 } = (read: Extractor<never>["read"], schema: Extractor<never>["schema"] = Schema.Unknown): Extractor<never> => ({
   _tag: "Extractor",
   read,

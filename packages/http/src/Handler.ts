@@ -35,4 +35,4 @@ type Streamed<A> =
 type OfValue<A> = 0 extends 1 & A ? never : Streamed<A>
 
 /** The services that a result needs. `Scope` is not among them: each request brings its own. */
-export type Needs<Out> = Exclude<Direct<Out> | OfValue<Value<Out>>, Scope.Scope>
+export type Requirements<Out> = Exclude<Direct<Out> | OfValue<Value<Out>>, Scope.Scope>

@@ -13,7 +13,10 @@ import { addProbes } from "./internal/probes.js"
 export type Checks = Readonly<Record<string, Effect.Effect<unknown, unknown, unknown>>>
 
 /** The services that checks need. */
-export type Needs<C extends Checks> = Exclude<{ [K in keyof C]: Effect.Effect.Context<C[K]> }[keyof C], Scope.Scope>
+export type Requirements<C extends Checks> = Exclude<
+  { [K in keyof C]: Effect.Effect.Context<C[K]> }[keyof C],
+  Scope.Scope
+>
 
 /** Options of `serve`. */
 export interface Options<C extends Checks = Checks> {
@@ -65,11 +68,11 @@ const readiness = ({ checks = {}, timeout = "2 seconds" }: Options) => {
 export const serve: {
   <C extends Checks = Record<never, never>>(
     options?: Options<C>,
-  ): <R, Early, P>(self: App.App<R, Early, P>) => App.App<R | Needs<C>, Early | Needs<C>, P>
+  ): <R, Early, P>(self: App.App<R, Early, P>) => App.App<R | Requirements<C>, Early | Requirements<C>, P>
   <R, Early, P, C extends Checks = Record<never, never>>(
     self: App.App<R, Early, P>,
     options?: Options<C>,
-  ): App.App<R | Needs<C>, Early | Needs<C>, P>
+  ): App.App<R | Requirements<C>, Early | Requirements<C>, P>
 } = dual(
   ([first]) => first?._tag === "App",
   (self: App.App<unknown>, options: Options = {}) =>

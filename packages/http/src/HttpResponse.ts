@@ -30,8 +30,8 @@ export interface HttpResponse extends Pipeable {
 export interface Cookie {
   /** Any text: it is percent-encoded. */
   readonly value: string
-  /** Zero removes the cookie. */
-  readonly maxAge?: Duration.DurationInput
+  /** With its unit, such as `"7 days"`. Zero removes the cookie. */
+  readonly maxAge?: Exclude<Duration.DurationInput, number> | 0
   readonly expires?: Date
   readonly domain?: string
   readonly path?: string

@@ -41,13 +41,13 @@ export type TypeOf<S> = S extends Body<infer A, unknown> | Extractor<infer A, un
       : Simplify<Schema.Struct.Type<Bare<S>>>
 
 /** The services that a shape, a body or an extractor needs. */
-export type NeedsOf<S> = S extends Body<unknown, infer R> | Extractor<unknown, infer R>
+export type RequirementsOf<S> = S extends Body<unknown, infer R> | Extractor<unknown, infer R>
   ? R
   : S extends Piped<infer Inner, infer R>
     ? R | Schema.Schema.Context<Inner>
     : S extends Schema.Struct.Field
       ? Schema.Schema.Context<S>
-      : { [K in keyof S]: NeedsOf<S[K]> }[keyof S]
+      : { [K in keyof S]: RequirementsOf<S[K]> }[keyof S]
 
 type Part = "params" | "query" | "headers" | "cookies" | "body"
 
@@ -61,7 +61,8 @@ export type Input<D> = Simplify<
 >
 
 /** The services that a declaration's schemas, pipes and extractors need. */
-export type Needs<D> = { [K in keyof D & (Part | "extract")]: NeedsOf<D[K]> }[keyof D & (Part | "extract")]
+export type Requirements<D> = { [K in keyof D & (Part | "extract")]: RequirementsOf<D[K]> }[keyof D &
+  (Part | "extract")]
 
 /** Makes a mistyped option an error, even beside a right one. */
 export type Exact<Given, Known> = {

@@ -13,7 +13,7 @@ export type Usable = Middleware<unknown> | Pipe<unknown>
  */
 export interface Level<Tag extends string, out R, out Early, in Provided> extends Pipeable {
   readonly _tag: Tag
-  /** Its own middleware and pipes, in the order written. */
+  /** @internal Its own middleware and pipes, in the order written. */
   readonly uses: ReadonlyArray<Usable>
   readonly types?: {
     readonly needs: Covariant<R>
@@ -23,7 +23,7 @@ export interface Level<Tag extends string, out R, out Early, in Provided> extend
 }
 
 /** The services that a route, a controller or an app needs. */
-export type Needs<L> = L extends Level<string, infer R, unknown, never> ? R : never
+export type Requirements<L> = L extends Level<string, infer R, unknown, never> ? R : never
 
 /** The services that a piece of middleware provides. */
 export type Provides<U> = U extends Middleware<unknown, infer P> ? P : never
@@ -32,7 +32,7 @@ export type Provides<U> = U extends Middleware<unknown, infer P> ? P : never
 export type EarlyWith<U, Early, Provided> = Early | (U extends Middleware<infer R> ? Exclude<R, Provided> : never)
 
 /** `R`, once `U` is attached. */
-export type NeedsWith<U, R, Early, Provided> =
+export type RequirementsWith<U, R, Early, Provided> =
   | Exclude<R, Provides<U>>
   | EarlyWith<U, Early, Provided>
   | (U extends Pipe<infer Needed> ? Exclude<Needed, Provided> : never)

@@ -5,7 +5,7 @@
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type { Contravariant, Covariant } from "effect/Types"
-import type { ErrorDeclaration, MiddlewareContract, Security } from "./Endpoint.js"
+import type { ErrorDeclaration, Security } from "./Endpoint.js"
 import type * as Handler from "./Handler.js"
 import type { HttpRequest } from "./HttpRequest.js"
 import type { HttpResponse } from "./HttpResponse.js"
@@ -19,7 +19,7 @@ import type { AnyResponse } from "./Route.js"
 import type { InvalidApp } from "./StartError.js"
 
 /** Middleware that needs the services `R`, and gives `Provides` to all that comes after it. */
-export interface Middleware<out R = never, in Provides = never> extends MiddlewareContract {
+export interface Middleware<out R = never, in Provides = never> {
   readonly _tag: "Middleware"
   readonly types?: { readonly needs: Covariant<R>; readonly provides: Contravariant<Provides> }
 }
@@ -39,11 +39,11 @@ export interface Bare {
 
 /** A kind of middleware, made from options, if any, and a function of the inputs and `Args` that ends with an `A`. */
 export interface Constructor<Args extends ReadonlyArray<unknown>, A> {
-  <Out extends Handler.Result<A>>(run: (input: Bare, ...args: Args) => Out): Middleware<Handler.Needs<Out>>
+  <Out extends Handler.Result<A>>(run: (input: Bare, ...args: Args) => Out): Middleware<Handler.Requirements<Out>>
   <O extends Options, Out extends Handler.Result<A>>(
     options: O & Input.Exact<O, Options>,
     run: (input: Input.Input<O>, ...args: Args) => Out,
-  ): Middleware<Handler.Needs<Out> | Input.Needs<O>>
+  ): Middleware<Handler.Requirements<Out> | Input.Requirements<O>>
 }
 
 /**
@@ -107,7 +107,7 @@ export const provide: {
   <I, S, Out extends Handler.Result<NoInfer<S>>>(
     tag: Context.Tag<I, S>,
     run: (input: Bare) => Out,
-  ): Middleware<Handler.Needs<Out>, I>
+  ): Middleware<Handler.Requirements<Out>, I>
   <
     I,
     S,
@@ -118,7 +118,7 @@ export const provide: {
     options: { readonly [K in keyof O]: O[K] } & Pick<ProvideOptions<NoInfer<S>>, "actor" | "tenant"> &
       NoInfer<Input.Exact<O, ProvideOptions<S>>>,
     run: (input: Input.Input<O>) => Out,
-  ): Middleware<Handler.Needs<Out> | Input.Needs<O>, I>
+  ): Middleware<Handler.Requirements<Out> | Input.Requirements<O>, I>
 } = ({ key }: { readonly key: string }, ...args: ReadonlyArray<unknown>) =>
   define<ProvideOptions<unknown>>(
     (run, next, { actor, tenant }) =>

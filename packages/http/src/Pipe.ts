@@ -23,6 +23,7 @@ export interface Target {
 /** A step for inputs, that needs the services `R`. */
 export interface Pipe<out R = never> {
   readonly _tag: "Pipe"
+  /** @internal */
   readonly run: (value: unknown, target: Target) => Handler.Result
   readonly types?: Covariant<{ readonly needs: R }>
 }
@@ -31,7 +32,9 @@ export interface Pipe<out R = never> {
 export interface Piped<out S, out R = never> {
   readonly _tag: "Piped"
   readonly schema: S
-  readonly pipes: ReadonlyArray<Pipe<R>>
+  /** @internal */
+  readonly pipes: ReadonlyArray<Pipe<unknown>>
+  readonly types?: Covariant<{ readonly needs: R }>
 }
 
 /**
@@ -40,21 +43,21 @@ export interface Piped<out S, out R = never> {
  */
 export const make = <Out extends Handler.Result>(
   run: (value: unknown, target: Target) => Out,
-): Pipe<Handler.Needs<Out>> => ({ _tag: "Pipe", run })
+): Pipe<Handler.Requirements<Out>> => ({ _tag: "Pipe", run })
 
 /** The services that a pipe needs. */
-export type Needs<P> = P extends Pipe<infer R> ? R : never
+export type Requirements<P> = P extends Pipe<infer R> ? R : never
 
 /** Gives one input pipes of its own: `query: { name: Pipe.input(Schema.NonEmptyString, Pipe.trim) }`. */
 export const input: {
   <S extends Schema.Struct.Field, Pipes extends ReadonlyArray<Pipe<unknown>>>(
     schema: S,
     ...pipes: Pipes
-  ): Piped<S, Needs<Pipes[number]>>
+  ): Piped<S, Requirements<Pipes[number]>>
 } = <S>(schema: S, ...pipes: ReadonlyArray<Pipe<unknown>>): Piped<S> => ({
   _tag: "Piped",
   schema,
-  pipes: pipes.map(({ _tag, run }) => ({ _tag, run })),
+  pipes,
 })
 
 const isPlainObject = (value: unknown): value is object =>

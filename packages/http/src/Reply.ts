@@ -1,14 +1,14 @@
 /** A handler's value together with a status, headers or cookies. The route's `success` schema still encodes it. */
 import type { Init } from "./HttpResponse.js"
 
-/** A value on its way to becoming an answer. */
-export class Reply<out A> {
-  readonly _tag = "Reply"
+/** Marks a `Reply`, so that no value of a handler's is taken for one. */
+export const TypeId: unique symbol = Symbol.for("@varve/http/Reply")
 
-  constructor(
-    readonly value: A,
-    readonly init: Init,
-  ) {}
+/** A value on its way to becoming an answer. */
+export interface Reply<out A> {
+  readonly [TypeId]: typeof TypeId
+  readonly value: A
+  readonly init: Init
 }
 
 /**
@@ -21,4 +21,4 @@ export class Reply<out A> {
  * Reply.make({ id: 7 }, { status: 201, headers: { location: "/posts/7" }, cookies: { seen: "7" } })
  * ```
  */
-export const make = <A>(value: A, init: Init): Reply<A> => new Reply(value, init)
+export const make = <A>(value: A, init: Init): Reply<A> => ({ [TypeId]: TypeId, value, init })

@@ -4,6 +4,7 @@ import * as HttpResponse from "./HttpResponse.js"
 import * as Middleware from "./Middleware.js"
 
 /** Sends `request.id` as `x-request-id` with every answer, and adds it as `requestId` to all that is logged inside. */
-export const middleware: Middleware.Middleware = Middleware.make(({ request }, next) =>
-  Effect.map(Effect.annotateLogs(next, "requestId", request.id), HttpResponse.setHeader("x-request-id", request.id)),
-)
+export const make = (): Middleware.Middleware =>
+  Middleware.make(({ request }, next) =>
+    Effect.map(Effect.annotateLogs(next, "requestId", request.id), HttpResponse.setHeader("x-request-id", request.id)),
+  )

@@ -7,7 +7,7 @@ import type * as Handler from "./Handler.js"
 import type { HttpResponse } from "./HttpResponse.js"
 import type * as Input from "./Input.js"
 import * as level from "./internal/level.js"
-import type { EarlyWith, Level, NeedsWith, Provides, Usable } from "./Level.js"
+import type { EarlyWith, Level, RequirementsWith, Provides, Usable } from "./Level.js"
 import type { RouteLimits } from "./Limits.js"
 import type { Reply } from "./Reply.js"
 
@@ -15,7 +15,9 @@ import type { Reply } from "./Reply.js"
 export interface Route<out R = never, out Early = R, in Provided = never> extends Level<"Route", R, Early, Provided> {
   readonly method: Method
   readonly path: string
+  /** @internal */
   readonly options: Options
+  /** @internal */
   readonly handler: (input: never) => Handler.Result
 }
 
@@ -66,19 +68,20 @@ export type Checked<Path extends string, O> = [Undeclared<Path, O>] extends [nev
   : `Declare the path parameter :${Undeclared<Path, O>} in the route's params`
 
 /** The services that a route's own options need. */
-export type Needs<O> = Input.Needs<O> | (O extends { readonly success: infer S } ? Schema.Schema.Context<S> : never)
+export type Requirements<O> =
+  Input.Requirements<O> | (O extends { readonly success: infer S } ? Schema.Schema.Context<S> : never)
 
 /** Makes a route from a path (`/posts/:id`, `/files/*`), options if it has any, and a handler. */
 export interface Constructor {
   <Path extends string, Out extends Handler.Result>(
     path: Checked<Path, unknown>,
     handler: (input: Input.Input<unknown>) => Out,
-  ): Route<Handler.Needs<Out>, never>
+  ): Route<Handler.Requirements<Out>, never>
   <Path extends string, O extends Options, Out extends Handler.Result<Answer<O>>>(
     path: Checked<Path, NoInfer<O>>,
     options: O & Input.Exact<O, Options>,
     handler: (input: Input.Input<O>) => Out,
-  ): Route<Handler.Needs<Out> | Needs<O>, never>
+  ): Route<Handler.Requirements<Out> | Requirements<O>, never>
 }
 
 const constructorFor =
@@ -101,7 +104,7 @@ export const put: Constructor = constructorFor("PUT")
 export const patch: Constructor = constructorFor("PATCH")
 
 /** A DELETE route. */
-export const del: Constructor = constructorFor("DELETE")
+const del: Constructor = constructorFor("DELETE")
 
 export { del as delete }
 
@@ -114,9 +117,9 @@ export const use: {
     used: U,
   ): <R, Early, P>(
     self: Route<R, Early, P>,
-  ) => Route<NeedsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
+  ) => Route<RequirementsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
   <R, Early, P, U extends Usable>(
     self: Route<R, Early, P>,
     used: U,
-  ): Route<NeedsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
+  ): Route<RequirementsWith<U, R, Early, P>, EarlyWith<U, Early, P>, P | Provides<U>>
 } = level.use

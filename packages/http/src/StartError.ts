@@ -2,7 +2,15 @@
 import * as Data from "effect/Data"
 
 /** The app's declarations or settings contradict themselves, as two routes for one path do. */
-export class InvalidApp extends Data.TaggedError("InvalidApp")<{ readonly message: string }> {}
+export class InvalidApp extends Data.TaggedError("InvalidApp")<{
+  /** What is wrong and what to do, as a sentence. */
+  readonly reason: string
+  readonly cause?: unknown
+}> {
+  override get message(): string {
+    return this.reason
+  }
+}
 
 const advice: Readonly<Record<string, string>> = {
   EADDRINUSE: "the port is in use. Stop what is using it, or choose another port",
@@ -16,6 +24,7 @@ export class ListenFailed extends Data.TaggedError("ListenFailed")<{
   readonly port: number
   /** The system's code, such as `EADDRINUSE`. */
   readonly code: string
+  readonly cause?: unknown
 }> {
   // The fault is not in the program, so a stack would only bury the one line that matters.
   override stack = `ListenFailed: ${this.message}`

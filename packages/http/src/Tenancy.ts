@@ -41,7 +41,7 @@ export const fromSubdomain = (domain: string): Middleware.Middleware<Tenant.Dire
   const suffix = `.${normalize(domain)}`
   const onStart = /^(\.[\w-]+)+$/.test(suffix)
     ? Effect.void
-    : new InvalidApp({ message: `Tenancy takes a domain such as "example.com", not ${JSON.stringify(domain)}.` })
+    : new InvalidApp({ reason: `Tenancy takes a domain such as "example.com", not ${JSON.stringify(domain)}.` })
   return Middleware.make({ errors, onStart }, ({ request }, next) => {
     const host = normalize(request.host)
     const label = host.slice(0, -suffix.length)

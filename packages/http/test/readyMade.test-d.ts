@@ -13,7 +13,7 @@ it("an app needs nothing more for ready-made parts that use no service", () => {
     Health.serve(),
     OpenApi.serve({ title: "Test" }),
   )
-  expectTypeOf<Level.Needs<typeof app>>().toBeNever()
+  expectTypeOf<Level.Requirements<typeof app>>().toBeNever()
   expectTypeOf(app).toExtend<App.App>()
 })
 

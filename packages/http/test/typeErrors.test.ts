@@ -60,6 +60,14 @@ const cases = {
     `Route.get("/", { success: Schema.Struct({ id: Schema.Int }) }, function* () { return { id: "1" } })`,
     "Type 'string' is not assignable to type 'number'",
   ],
+  "an error that is listed with no status": [
+    `class Gone extends Schema.TaggedError<Gone>()("Gone", {}) {}; Route.get("/", { errors: [Gone] }, nothing)`,
+    "is not assignable to type 'ErrorDeclaration'",
+  ],
+  "a cookie's age with no unit": [
+    `HttpResponse.empty({ cookies: { a: { value: "", maxAge: 3600 } } })`,
+    "Type '3600' is not assignable",
+  ],
   "a wrong service": [
     `Middleware.provide(User, () => Effect.succeed({ id: "1" }))`,
     "Type 'string' is not assignable to type 'number'",

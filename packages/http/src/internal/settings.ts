@@ -2,8 +2,21 @@ import * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
 import proxyAddr from "proxy-addr"
 import type { App, ServeOptions } from "../App.js"
-import * as Limits from "../Limits.js"
+import type * as Limits from "../Limits.js"
 import type * as Problem from "../Problem.js"
+
+/** What holds unless an option says otherwise. */
+export const defaultLimits: Required<Limits.ServerLimits> = {
+  bodyBytes: 10 * 1024 * 1024,
+  handlerTimeout: "30 seconds",
+  jsonDepth: 128,
+  parts: 1000,
+  bodyIdleTimeout: "10 seconds",
+  inFlight: 1024,
+  headerBytes: 16 * 1024,
+  headersTimeout: "10 seconds",
+  keepAliveTimeout: "72 seconds",
+}
 
 /** Limits as plain numbers: bytes, counts and milliseconds. */
 export type ResolvedLimits = Readonly<Record<keyof Limits.ServerLimits, number>>
@@ -31,12 +44,12 @@ export const toDelay = (duration: Duration.DurationInput): number =>
 /** Fills in the defaults, and throws on a limit that no request could meet. */
 export const resolveLimits = (...layers: ReadonlyArray<Limits.ServerLimits | undefined>): ResolvedLimits => {
   const resolve = (name: keyof Limits.ServerLimits) => {
-    const given = layers.findLast((limits) => limits?.[name] !== undefined)?.[name] ?? Limits.defaults[name]
-    const limit = typeof Limits.defaults[name] === "number" ? Number(given) : toDelay(given)
+    const given = layers.findLast((limits) => limits?.[name] !== undefined)?.[name] ?? defaultLimits[name]
+    const limit = typeof defaultLimits[name] === "number" ? Number(given) : toDelay(given)
     if (limit > 0) return [name, limit]
     throw new RangeError(`The limit ${name} must be above zero, not ${String(given)}.`)
   }
-  return Object.fromEntries((Object.keys(Limits.defaults) as Array<keyof Limits.ServerLimits>).map(resolve))
+  return Object.fromEntries((Object.keys(defaultLimits) as Array<keyof Limits.ServerLimits>).map(resolve))
 }
 
 /** Throws on text that is neither an address, a range nor the name of one. */

@@ -135,7 +135,7 @@ describe.each(Object.entries({ platform, web, express }))("%s middleware", (_, {
   it.scoped("sees the 503 of a handler that takes too long", () =>
     Effect.gen(function* () {
       yield* captureLogs
-      const app = App.make([Route.get("/", { limits: { handlerTime: 500 } }, () => Effect.never)])
+      const app = App.make([Route.get("/", { limits: { handlerTimeout: 500 } }, () => Effect.never)])
       const response = yield* (yield* TestClient.make(App.use(app, mark))).get("/")
       expect(response).toMatchObject({ status: 503, headers: { "x-mark": "yes" } })
     }),

@@ -137,7 +137,7 @@ onEveryHost((serve) => {
   it.scopedLive("gives each request an id for its answer and its logs, and keeps a sound one that it was sent", () =>
     Effect.gen(function* () {
       const logs = yield* captureLogs
-      const client = yield* serve(App.make(routes).pipe(App.use(RequestId.middleware)))
+      const client = yield* serve(App.make(routes).pipe(App.use(RequestId.make())))
       const idOf = (path: string, sent?: string) =>
         Effect.map(
           client.get(path, { headers: sent ? { "x-request-id": sent } : {} }),

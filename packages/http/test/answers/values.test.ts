@@ -1,6 +1,6 @@
 import * as HttpServerResponse from "@effect/platform/HttpServerResponse"
 import { expect, it } from "@effect/vitest"
-import { App, HttpResponse, Reply, Route } from "@varve/http"
+import { App, HttpResponse, Reply, Route, TestClient } from "@varve/http"
 import { Effect, Schema, Stream } from "effect"
 import { Readable } from "node:stream"
 import { onEveryHost } from "../support/hosts.js"
@@ -134,3 +134,17 @@ onEveryHost((serve) => {
     }),
   )
 })
+
+it.scoped("an Option is not sent in Effect's notation, but a schema can encode it", () =>
+  Effect.gen(function* () {
+    const logs = yield* captureLogs
+    const client = yield* TestClient.make(
+      App.make([
+        Route.get("/bare", () => Effect.succeedNone),
+        Route.get("/declared", { success: Schema.OptionFromNullOr(Schema.Int) }, () => Effect.succeedSome(1)),
+      ]),
+    )
+    expect([(yield* client.get("/bare")).status, (yield* client.get("/declared")).body]).toEqual([500, 1])
+    expect(logs).toMatchObject([{ cause: expect.stringContaining("Use getOrFail") }])
+  }),
+)

@@ -9,7 +9,7 @@ export const routes = [
   Route.post("/", { body: Schema.String, limits: { bodyBytes: 8 } }, () => Effect.void),
   Route.get("/forbidden", () => HttpError.forbidden("No.")),
   Route.get("/broken", () => Effect.dieMessage("broken")),
-  Route.get("/slow", { limits: { handlerTime: 1 } }, () => Effect.never),
+  Route.get("/slow", { limits: { handlerTimeout: 1 } }, () => Effect.never),
   Route.get("/vary", { query: { by: Schema.Array(Schema.String) } }, ({ query }) =>
     Effect.succeed(HttpResponse.empty({ headers: { vary: query.by } })),
   ),

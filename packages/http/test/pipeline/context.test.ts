@@ -60,7 +60,7 @@ onEveryHost((serve) => {
         yield* Deferred.succeed(began, undefined)
         return yield* Effect.never
       })
-      const client = yield* serve(App.make([route]), { limits: { handlerTime: Infinity } })
+      const client = yield* serve(App.make([route]), { limits: { handlerTimeout: Infinity } })
       const sending = yield* Effect.fork(client.post("/", { json: 1 }))
       yield* began
       yield* Fiber.interrupt(sending)

@@ -103,7 +103,7 @@ onEveryHost((serve) => {
       const routes = [
         Route.post("/", { body: Schema.Int }, () => Effect.succeed(1)),
         Route.get("/broken", () => Effect.dieMessage("broken")),
-        Route.get("/slow", { limits: { handlerTime: 20 } }, () => Effect.never),
+        Route.get("/slow", { limits: { handlerTimeout: 20 } }, () => Effect.never),
       ]
       const client = yield* serve(App.make(routes).pipe(App.use(Stamp)), { limits: { bodyBytes: 10 } })
       const responses = yield* Effect.all([

@@ -30,8 +30,8 @@ it.scopedLive("a request's transaction rolls back if its client leaves or its ha
       Route.get("/missing", () => Notes.getOrFail({ id: 0 })),
     ]
     const InTransaction = Middleware.around((_, rest) => Transaction.run(rest))
-    const app = App.make(routes).pipe(App.use(InTransaction), App.use(RequestId.middleware))
-    const server = yield* Effect.provide(listen(app, { limits: { handlerTime: Infinity } }), database)
+    const app = App.make(routes).pipe(App.use(InTransaction), App.use(RequestId.make()))
+    const server = yield* Effect.provide(listen(app, { limits: { handlerTimeout: Infinity } }), database)
     const client = TestClient.fromFetch(fetch, server.url)
 
     const leaving = yield* Effect.fork(client.post("/", { json: "leaves" }))

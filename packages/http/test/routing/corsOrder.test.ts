@@ -7,7 +7,7 @@ const route = Route.get("/", () => Effect.void)
 const app = App.make([route])
 
 it.scoped.each<readonly [string, App.App, string]>([
-  ["after other middleware", app.pipe(App.use(RequestId.middleware), App.use(cors)), "before all other middleware"],
+  ["after other middleware", app.pipe(App.use(RequestId.make()), App.use(cors)), "before all other middleware"],
   ["twice", app.pipe(App.use(cors), App.use(cors)), "Attach it once"],
   ["on a controller", App.make([Controller.use(Controller.make("/a", [route]), cors)]), "Attach it with App.use"],
   ["on a route", App.make([Controller.make("/a", [Route.use(route, cors)])]), "Attach it with App.use"],

@@ -35,7 +35,7 @@ it.scoped("declarations and settings that cannot work fail start-up, and say why
 
 it.scoped("middleware can refuse to start", () =>
   Effect.gen(function* () {
-    const Broken = Middleware.before({ onStart: new StartError.InvalidApp({ message: "No key is set." }) }, nothing)
+    const Broken = Middleware.before({ onStart: new StartError.InvalidApp({ reason: "No key is set." }) }, nothing)
     expect(yield* refusal(App.make([Route.get("/", nothing).pipe(Route.use(Broken))]))).toBe(
       "InvalidApp: No key is set.",
     )

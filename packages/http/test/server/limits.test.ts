@@ -1,7 +1,8 @@
 import { expect, it } from "@effect/vitest"
-import { App, Body, HttpResponse, Limits, Middleware, Route, TestClient } from "@varve/http"
+import { App, Body, HttpResponse, Middleware, Route, TestClient } from "@varve/http"
 import { Deferred, Effect, Fiber, Schema, Stream } from "effect"
 import { gzipSync } from "node:zlib"
+import { defaultLimits } from "../../src/internal/settings.js"
 import { inPieces, openBody } from "../support/bodies.js"
 import { onEveryHost } from "../support/hosts.js"
 import { captureLogs } from "../support/logs.js"
@@ -16,11 +17,11 @@ const app = App.make([
 ])
 
 it("has the documented defaults", () => {
-  expect(Limits.defaults).toMatchObject({
+  expect(defaultLimits).toMatchObject({
     bodyBytes: 10 * 2 ** 20,
     jsonDepth: 128,
     headerBytes: 16 * 2 ** 10,
-    handlerTime: "30 seconds",
+    handlerTimeout: "30 seconds",
   })
 })
 
@@ -62,7 +63,7 @@ onEveryHost((serve) => {
     Effect.gen(function* () {
       const { body, write } = openBody()
       write("a start")
-      expect((yield* (yield* serve(app, { limits: { bodyPause: 30 } })).post("/", { body })).status).toBe(408)
+      expect((yield* (yield* serve(app, { limits: { bodyIdleTimeout: 30 } })).post("/", { body })).status).toBe(408)
     }),
   )
 
@@ -78,7 +79,7 @@ onEveryHost((serve) => {
           ),
         ),
       )
-      const { body } = yield* (yield* serve(App.make([route]), { limits: { handlerTime: 20 } })).get("/")
+      const { body } = yield* (yield* serve(App.make([route]), { limits: { handlerTimeout: 20 } })).get("/")
       expect([body, isClean]).toMatchObject([{ status: 503, detail: "The request took longer than 20 ms." }, true])
       expect(logs.filter(({ level }) => level === "ERROR")).toHaveLength(1)
     }),
@@ -112,7 +113,7 @@ it.scopedLive("the time limit holds in middleware too: before the handler, after
     ]
     for (const middleware of hangs) {
       const app = App.make([Route.get("/", () => Effect.never)]).pipe(App.use(Stamp), App.use(middleware))
-      const client = yield* TestClient.make(app, { limits: { handlerTime: 20, inFlight: 1 } })
+      const client = yield* TestClient.make(app, { limits: { handlerTimeout: 20, inFlight: 1 } })
       const expected = { headers: { "x-seen": "yes" }, body: { detail: "The request took longer than 20 ms." } }
       expect([yield* client.get("/"), yield* client.get("/")]).toMatchObject([expected, expected])
     }
@@ -127,7 +128,7 @@ it.scopedLive("a stream that has begun is subject to neither the time limit nor 
       Route.get("/", () => HttpResponse.stream(Stream.fromEffect(last))),
       Route.get("/slow", () => Effect.never),
     ]
-    const client = yield* TestClient.make(App.make(routes), { limits: { handlerTime: 20, inFlight: 1 } })
+    const client = yield* TestClient.make(App.make(routes), { limits: { handlerTimeout: 20, inFlight: 1 } })
     const response = yield* client.open("GET", "/")
     expect((yield* client.get("/slow")).text).toContain("took longer")
     yield* Deferred.succeed(last, "the end")
@@ -140,7 +141,7 @@ it.scopedLive("a handler that reads slowly does not count as a sender that stall
     const route = Route.post("/", { body: Body.stream() }, ({ body }) =>
       Stream.runForEach(body, () => Effect.sleep(60)),
     )
-    const client = yield* TestClient.make(App.make([route]), { limits: { bodyPause: 20 } })
+    const client = yield* TestClient.make(App.make([route]), { limits: { bodyIdleTimeout: 20 } })
     expect((yield* client.post("/", { body: inPieces(["a", "b"]) })).status).toBe(204)
   }),
 )

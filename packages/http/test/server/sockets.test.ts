@@ -79,8 +79,8 @@ it.scopedLive("writes no refusal into the middle of an answer", () =>
 )
 
 it.scopedLive.each([
-  ["headers", "GET / HTTP/1.1\r\nhost: loc", { headerTime: 50 }],
-  ["body", `${head("POST /", text, "content-length: 10")}a`, { bodyPause: 50 }],
+  ["headers", "GET / HTTP/1.1\r\nhost: loc", { headersTimeout: 50 }],
+  ["body", `${head("POST /", text, "content-length: 10")}a`, { bodyIdleTimeout: 50 }],
 ] as const)("answers 408 and hangs up on a sender that stalls in its %s", ([, start, limits]) =>
   Effect.gen(function* () {
     const { send, closed } = yield* open(app, { limits })
@@ -111,7 +111,7 @@ it.scopedLive("interrupts every pipelined request of a client that leaves", () =
   Effect.gen(function* () {
     let running = 0
     const route = Route.get("/", () => (running++, Effect.onInterrupt(Effect.never, () => Effect.succeed(running--))))
-    const { send, socket } = yield* open(App.make([route]), { limits: { handlerTime: Infinity } })
+    const { send, socket } = yield* open(App.make([route]), { limits: { handlerTimeout: Infinity } })
     yield* send(head("GET /").repeat(3))
     yield* eventually(Effect.sync(() => running === 3))
     socket.destroy()

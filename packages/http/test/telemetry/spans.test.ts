@@ -15,7 +15,7 @@ const app = App.make([
   Route.get("/missing", () => HttpError.notFound("secret")),
   Route.get("/broken", () => Effect.die(new RangeError("secret"))),
   Route.get("/down", () => Effect.succeed(HttpResponse.empty({ status: 502 }))),
-  Route.get("/slow", { limits: { handlerTime: 1 } }, () => Effect.never),
+  Route.get("/slow", { limits: { handlerTimeout: 1 } }, () => Effect.never),
   Route.get("/cut", () => Effect.succeed(Stream.fail(new TypeError("secret")))),
 ])
 

@@ -58,8 +58,8 @@ export const startFlow = (source: Readable, encoding: string, limits: ResolvedLi
   }
   // A pause that the reader asked for is not the sender's fault.
   const watchdog: NodeJS.Timeout = setTimeout(
-    () => (output.isPaused() || source.readableEnded ? watchdog.refresh() : end(stalled(limits.bodyPause))),
-    limits.bodyPause,
+    () => (output.isPaused() || source.readableEnded ? watchdog.refresh() : end(stalled(limits.bodyIdleTimeout))),
+    limits.bodyIdleTimeout,
   )
   const emit = (bytes: Uint8Array) => {
     if (isOver) return

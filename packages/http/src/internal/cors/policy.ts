@@ -71,5 +71,5 @@ const faultOf = (options: Options<unknown>): string | undefined => {
 export const checkOptions = (options: Options<unknown>): Effect.Effect<void, InvalidApp> =>
   Effect.suspend(() => {
     const fault = faultOf(options)
-    return fault === undefined ? Effect.void : new InvalidApp({ message: `Invalid CORS options: ${fault}.` })
+    return fault === undefined ? Effect.void : new InvalidApp({ reason: `Invalid CORS options: ${fault}.` })
   })

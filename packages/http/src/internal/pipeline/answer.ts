@@ -1,11 +1,12 @@
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
+import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Predicate from "effect/Predicate"
 import * as Stream from "effect/Stream"
 import type { Endpoint } from "../../Endpoint.js"
 import * as HttpResponse from "../../HttpResponse.js"
-import { Reply } from "../../Reply.js"
+import * as Reply from "../../Reply.js"
 import { andThen, type Erased, isReady } from "../effects.js"
 import { fromPlatform, fromWeb, isPlatformResponse } from "../foreignResponse.js"
 import { encoderOf } from "../input/parsers.js"
@@ -13,12 +14,17 @@ import { CheckedResponse, checkStatus, jsonHeaders, toJson } from "../response.j
 
 type Answer = (value: unknown) => Erased<HttpResponse.HttpResponse>
 
+const isReply = (value: object): value is Reply.Reply<unknown> => Reply.TypeId in value
+
 // Every Effect is a Stream too, and so is every Option.
 const isStream = (value: unknown): value is Stream.Stream<Uint8Array | string, unknown, unknown> =>
   Predicate.hasProperty(value, Stream.StreamTypeId) && !Effect.isEffect(value)
 
 // Reading the global `Response` loads Node's whole fetch client, which an app that never uses it should not pay for.
 const isWebResponse = (value: object): value is Response => Reflect.get(value, Symbol.toStringTag) === "Response"
+
+/** Its JSON is Effect's own notation, and a `None` would go out as a 200. */
+const bareOption = Effect.dieMessage("The handler gave an Option. Use getOrFail, or declare `success`.")
 
 /** Compiles the step from what a handler or middleware returned to the response. */
 export const compileAnswer = ({ success, status, docs }: Pick<Endpoint, "success" | "status" | "docs">): Answer => {
@@ -45,9 +51,10 @@ export const compileAnswer = ({ success, status, docs }: Pick<Endpoint, "success
   const answer: Answer = (value) => {
     if (typeof value === "object" && value !== null) {
       if (value instanceof CheckedResponse) return Either.right(value)
-      if (value instanceof Reply) {
+      if (isReply(value)) {
         return andThen(answer(value.value), (response) => Either.right(HttpResponse.modify(response, value.init)))
       }
+      if (encode === undefined && Option.isOption(value)) return bareOption
       if (isStream(value)) return HttpResponse.stream(value, raw)
       if (isPlatformResponse(value)) return Either.right(fromPlatform(value))
       if (isWebResponse(value)) return Either.right(fromWeb(value))

@@ -52,7 +52,7 @@ export const makeDispatcher = <R>(
   Effect.gen(function* () {
     const { settings, router } = yield* Effect.try({
       try: () => compile(app, options),
-      catch: (error) => new InvalidApp({ message: (error as Error).message }),
+      catch: (cause) => new InvalidApp({ reason: (cause as Error).message, cause }),
     })
     const middleware = new Set([...middlewareOf(app.uses), ...flatten(app).flatMap((placed) => placed.middleware)])
     for (const { onStart } of middleware) if (onStart !== undefined) yield* onStart
@@ -74,7 +74,7 @@ export const makeDispatcher = <R>(
       const run = new Run(request, outgoing, runs)
       if (isClosed || runs.inFlight >= settings.limits.inFlight) {
         request.isShed = true
-        request.limits = { ...request.limits, handlerTime: shedMillis }
+        request.limits = { ...request.limits, handlerTimeout: shedMillis }
       }
       run.start(isClosed ? overloaded : request.isShed ? shed : step)
       return run

@@ -1,3 +1,4 @@
+import type { MiddlewareContract } from "../../Endpoint.js"
 import type { Middleware, Options } from "../../Middleware.js"
 import { andThen } from "../effects.js"
 import type { Exchange } from "../exchange.js"
@@ -7,7 +8,7 @@ import { failureOf } from "./failure.js"
 import type { Step } from "./step.js"
 
 /** What every `Middleware` is at run time. */
-export interface Attachable extends Middleware<never, unknown> {
+export interface Attachable extends Middleware<never, unknown>, MiddlewareContract {
   readonly onStart: Options["onStart"]
   readonly attach: (next: Step) => Step
   /** Marks the ready-made middleware whose place is fixed: CORS runs first, and then the health probes. */

@@ -71,7 +71,7 @@ export class Run {
     runs.meter.addInFlight(1)
     if (!this.#hasAnswer) {
       runs.inFlight++
-      this.#timer = setTimeout(() => this.#expire(), request.limits.handlerTime)
+      this.#timer = setTimeout(() => this.#expire(), request.limits.handlerTimeout)
     }
     fiber.addObserver((exit) => (Exit.isSuccess(exit) ? this.#finish() : this.#cleanUp(exit.cause)))
   }
@@ -98,7 +98,7 @@ export class Run {
     if (this.#isAbandoned) return
     request.overdue = request.isShed
       ? overloaded()
-      : HttpError.make(503, `The request took longer than ${request.limits.handlerTime} ms.`)
+      : HttpError.make(503, `The request took longer than ${request.limits.handlerTimeout} ms.`)
     // Middleware gets to see that answer, and may hang in its turn.
     this.#timer?.refresh()
     this.#fiber?.unsafeInterruptAsFork(FiberId.none)

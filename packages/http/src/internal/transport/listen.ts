@@ -18,7 +18,7 @@ export interface ListenOptions {
 
 const makeServer = (dispatcher: Dispatcher, connections: Connections): Http.Server => {
   const { settings, dispatch } = dispatcher
-  const { headerBytes, headerTime, keepAlive } = settings.limits
+  const { headerBytes, headersTimeout, keepAliveTimeout } = settings.limits
   const serve = (request: Http.IncomingMessage, response: Http.ServerResponse, awaitsContinue: boolean) => {
     const transport = new NodeTransport(request, response, settings, awaitsContinue)
     const run = dispatch(transport, transport)
@@ -29,13 +29,13 @@ const makeServer = (dispatcher: Dispatcher, connections: Connections): Http.Serv
     hasBody(request) ? process.nextTick(serve, request, response, false) : serve(request, response, false)
   const options: Http.ServerOptions = {
     maxHeaderSize: Math.min(Math.ceil(headerBytes), 2 ** 31 - 1),
-    headersTimeout: headerTime,
+    headersTimeout: headersTimeout,
     // Node looks for late headers only this often, by default every 30 s.
-    connectionsCheckingInterval: Math.min(Math.ceil(headerTime / 4), 1000),
+    connectionsCheckingInterval: Math.min(Math.ceil(headersTimeout / 4), 1000),
     // Bodies have limits of their own, which a route can raise.
     requestTimeout: 0,
     // Node adds a second to this, and the sum must still suit a timer.
-    keepAliveTimeout: Math.min(keepAlive, 2 ** 30),
+    keepAliveTimeout: Math.min(keepAliveTimeout, 2 ** 30),
   }
   return Http.createServer(options, accept)
     .on("checkContinue", (request, response) => serve(request, response, true))
@@ -45,7 +45,8 @@ const makeServer = (dispatcher: Dispatcher, connections: Connections): Http.Serv
 
 const bind = (server: Http.Server, { host, port }: ListenOptions) =>
   Effect.async<Net.AddressInfo, ListenFailed>((resume) => {
-    const fail = ({ code = "UNKNOWN" }: NodeJS.ErrnoException) => resume(new ListenFailed({ host, port, code }))
+    const fail = (cause: NodeJS.ErrnoException) =>
+      resume(new ListenFailed({ host, port, code: cause.code ?? "UNKNOWN", cause }))
     try {
       // The listener stays, so that failing to accept one connection does not end the process.
       server.on("error", fail).listen({ host, port }, () => resume(Effect.succeed(server.address() as Net.AddressInfo)))

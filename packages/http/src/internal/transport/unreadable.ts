@@ -12,14 +12,14 @@ import type { Incoming, Outgoing } from "./transport.js"
 /** What Node's server reports. Its parser gives a `reason`. */
 type Fault = NodeJS.ErrnoException & { readonly reason?: string }
 
-const errorOf = ({ code, reason }: Fault, { headerBytes, headerTime }: ResolvedLimits) => {
+const errorOf = ({ code, reason }: Fault, { headerBytes, headersTimeout }: ResolvedLimits) => {
   switch (code) {
     case "HPE_HEADER_OVERFLOW":
       return HttpError.make(431, `The URL and headers are larger than the limit of ${headerBytes} bytes.`)
     case "HPE_CHUNK_EXTENSIONS_OVERFLOW":
       return HttpError.make(413, "The extensions of a chunk are too large.")
     case "ERR_HTTP_REQUEST_TIMEOUT":
-      return HttpError.make(408, `The headers did not arrive within ${headerTime} ms.`)
+      return HttpError.make(408, `The headers did not arrive within ${headersTimeout} ms.`)
     default:
       return HttpError.badRequest(`The request is not valid HTTP${reason === undefined ? "" : `: ${reason}`}.`)
   }
