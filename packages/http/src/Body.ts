@@ -36,7 +36,7 @@ const make = (kind: Kind, shape: Input.Shape, own: Array<string>, options: Optio
   mediaTypes: options?.mediaTypes?.map((type) => type.toLowerCase()) ?? own,
 })
 
-/** JSON, which is also what a bare schema means. Nothing in it is cast. */
+/** JSON, which is also what a bare schema means. Only dates and bigints in it are read from text. */
 export const json = <S extends Input.Shape>(shape: S, options?: Options): Of<S> =>
   make("json", shape, ["application/json", "application/*+json"], options)
 

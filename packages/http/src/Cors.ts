@@ -1,13 +1,9 @@
 /** Lets pages from other origins call an app. */
 import type { DurationInput } from "effect/Duration"
-import * as Effect from "effect/Effect"
+import type * as Effect from "effect/Effect"
 import type { HttpRequest } from "./HttpRequest.js"
-import * as HttpResponse from "./HttpResponse.js"
-import { compileOrigins, isAnyOrigin } from "./internal/cors/origins.js"
-import { checkOptions, grantsOf } from "./internal/cors/policy.js"
-import { withRole } from "./internal/pipeline/middleware.js"
-import { addVary } from "./internal/vary.js"
-import * as Middleware from "./Middleware.js"
+import { makeCors } from "./internal/cors/middleware.js"
+import type { Middleware } from "./Middleware.js"
 
 /** An origin as a browser writes it, such as `https://app.example.com`, or a pattern to search it for. */
 export type Origin = string | RegExp
@@ -35,9 +31,6 @@ export interface Options<R = never> {
   readonly privateNetwork?: boolean
 }
 
-const isPreflight = ({ method, headers }: HttpRequest) =>
-  method === "OPTIONS" && headers["origin"] !== undefined && headers["access-control-request-method"] !== undefined
-
 /**
  * An app's first middleware: anywhere else, start-up fails. It answers preflights before any other work, and its headers
  * are on every answer, errors included. A request from a refused origin goes on, and the browser withholds the answer.
@@ -49,25 +42,4 @@ const isPreflight = ({ method, headers }: HttpRequest) =>
  * App.make([]).pipe(App.use(Cors.make({ origins: ["https://app.example.com"], credentials: true })))
  * ```
  */
-export const make = <R = never>(options: Options<R>): Middleware.Middleware<R> => {
-  const allow = compileOrigins(options)
-  const grants = grantsOf(options)
-  const varies = !isAnyOrigin(options)
-
-  const finish = (response: HttpResponse.HttpResponse, origin: string | undefined, granted: HttpResponse.Headers) => {
-    const varied = varies ? addVary(response, "Origin") : response
-    if (origin === undefined) return varied
-    return HttpResponse.modify(varied, { headers: { "access-control-allow-origin": origin, ...granted } })
-  }
-
-  const middleware = Middleware.make({ onStart: checkOptions(options) }, ({ request }, next) =>
-    Effect.flatMap(allow(request), (origin) => {
-      if (!isPreflight(request)) return Effect.map(next, (response) => finish(response, origin, grants.request))
-      const isPrivate = request.headers["access-control-request-private-network"] === "true"
-      return Effect.succeed(
-        finish(HttpResponse.empty(), origin, isPrivate ? grants.privatePreflight : grants.preflight),
-      )
-    }),
-  )
-  return withRole("cors", middleware)
-}
+export const make = <R = never>(options: Options<R>): Middleware<R> => makeCors(options)

@@ -10,7 +10,7 @@ import type * as Handler from "./Handler.js"
 import type { HttpRequest } from "./HttpRequest.js"
 import type { HttpResponse } from "./HttpResponse.js"
 import type * as Input from "./Input.js"
-import { toEffect } from "./internal/effects.js"
+import { andThen, toEffect } from "./internal/effects.js"
 import { plainAnswer } from "./internal/pipeline/answer.js"
 import { define } from "./internal/pipeline/middleware.js"
 import { provideTo } from "./internal/pipeline/provide.js"
@@ -58,25 +58,28 @@ export interface Constructor<Args extends ReadonlyArray<unknown>, A> {
  * const NoStore = Middleware.make((_, next) => Effect.map(next, HttpResponse.setHeader("cache-control", "no-store")))
  * ```
  */
-export const make: Constructor<[next: Effect.Effect<HttpResponse>], AnyResponse> = define(
-  (run, next) => (input, request) =>
+export const make: Constructor<[next: Effect.Effect<HttpResponse>], AnyResponse> = define({
+  wraps: true,
+  step: (run, next) => (input, request) =>
     settle(next, request, (answer) => Effect.flatMap(toEffect(run(input, answer)), plainAnswer)),
-)
+})
 
 /**
  * Wraps the rest of the request as an Effect that fails if the handler does, to run it in a transaction, retry it or
  * catch its errors: `Middleware.around((_, rest) => Transaction.run(rest))`.
  */
-export const around: Constructor<[rest: Effect.Effect<HttpResponse, unknown>], AnyResponse> = define(
-  (run, next) => (input, request) =>
+export const around: Constructor<[rest: Effect.Effect<HttpResponse, unknown>], AnyResponse> = define({
+  wraps: true,
+  step: (run, next) => (input, request) =>
     unsettle(next, request, (rest) => Effect.flatMap(toEffect(run(input, rest)), plainAnswer)),
-)
+})
 
 /** Runs before the rest. It passes by returning nothing, answers early by returning a response, or fails. */
-export const before: Constructor<[], AnyResponse | void> = define(
-  (run, next) => (input, request) =>
-    Effect.flatMap(toEffect(run(input)), (early) => (early === undefined ? next(request) : plainAnswer(early))),
-)
+export const before: Constructor<[], AnyResponse | void> = define({
+  wraps: false,
+  step: (run, next) => (input, request) =>
+    andThen(toEffect(run(input)), (early) => (early === undefined ? next(request) : plainAnswer(early))),
+})
 
 /** Options of `provide`, for the service `S`. */
 export interface ProvideOptions<S> extends Options {
@@ -120,10 +123,13 @@ export const provide: {
     run: (input: Input.Input<O>) => Out,
   ): Middleware<Handler.Requirements<Out> | Input.Requirements<O>, I>
 } = ({ key }: { readonly key: string }, ...args: ReadonlyArray<unknown>) =>
-  define<ProvideOptions<unknown>>(
-    (run, next, { actor, tenant }) =>
+  define<ProvideOptions<unknown>>({
+    wraps: false,
+    step:
+      (run, next, { actor, tenant }, isWrapped) =>
       (input, request) =>
-        Effect.flatMap(toEffect(run(input)), (service) =>
-          provideTo(next, request, { key, service, actor: actor?.(service)?.toString(), tenant: tenant?.(service) }),
-        ),
-  )(...args)
+        Effect.flatMap(toEffect(run(input)), (service) => {
+          const provision = { key, service, actor: actor?.(service)?.toString(), tenant: tenant?.(service) }
+          return provideTo(next, request, provision, isWrapped)
+        }),
+  })(...args)

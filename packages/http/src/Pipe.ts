@@ -4,12 +4,12 @@
  */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import * as Predicate from "effect/Predicate"
 import * as Schema from "effect/Schema"
 import type { Covariant } from "effect/Types"
 import type * as Handler from "./Handler.js"
 import { InvalidInput, type Place } from "./HttpError.js"
 import type { HttpRequest } from "./HttpRequest.js"
+import { trimAll } from "./internal/input/trim.js"
 
 /** The input that a pipe is looking at. */
 export interface Target {
@@ -59,16 +59,6 @@ export const input: {
   schema,
   pipes,
 })
-
-const isPlainObject = (value: unknown): value is object =>
-  Predicate.isRecord(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value))
-
-const trimAll = (value: unknown): unknown => {
-  if (typeof value === "string") return value.trim()
-  if (Array.isArray(value)) return value.map(trimAll)
-  if (!isPlainObject(value)) return value
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, trimAll(item)]))
-}
 
 /** Takes the white space off both ends of all text, however deep in the input. */
 export const trim: Pipe = make((value) => Either.right(trimAll(value)))

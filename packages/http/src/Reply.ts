@@ -4,6 +4,8 @@ import type { Init } from "./HttpResponse.js"
 /** Marks a `Reply`, so that no value of a handler's is taken for one. */
 export const TypeId: unique symbol = Symbol.for("@varve/http/Reply")
 
+const prototype = { [TypeId]: TypeId }
+
 /** A value on its way to becoming an answer. */
 export interface Reply<out A> {
   readonly [TypeId]: typeof TypeId
@@ -21,4 +23,4 @@ export interface Reply<out A> {
  * Reply.make({ id: 7 }, { status: 201, headers: { location: "/posts/7" }, cookies: { seen: "7" } })
  * ```
  */
-export const make = <A>(value: A, init: Init): Reply<A> => ({ [TypeId]: TypeId, value, init })
+export const make = <A>(value: A, init: Init): Reply<A> => Object.assign(Object.create(prototype), { value, init })

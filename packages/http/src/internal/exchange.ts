@@ -8,6 +8,7 @@ import { randomUUID } from "node:crypto"
 import type { Endpoint } from "../Endpoint.js"
 import type { HttpError } from "../HttpError.js"
 import type { Fields, HttpRequest } from "../HttpRequest.js"
+import type { HttpResponse } from "../HttpResponse.js"
 import { decodeForm, decodeJson, decodeText } from "./body/decode.js"
 import { BodyReader } from "./body/reader.js"
 import { clientAddress, forwarded } from "./forwarded.js"
@@ -18,6 +19,8 @@ import { noFields } from "./urlEncoded.js"
 const plainToken = /^[\w.:=+/@-]{1,128}$/
 const origin = /^https?:\/\/[^/?]*\/?/i
 const noParams: HttpRequest["params"] = Object.freeze(Object.create(null))
+
+type Finish = (response: HttpResponse) => HttpResponse
 
 /** One request under way. It is the request's `WorkContext` too, so one ambient value leads to both. */
 export class Exchange extends WorkContext implements HttpRequest {
@@ -37,6 +40,7 @@ export class Exchange extends WorkContext implements HttpRequest {
   fiberId: number | undefined
   /** The server span, if the app has a tracer. */
   span: Tracer.Span | undefined
+  #finish: Finish | undefined
   #id: string | undefined
   #cookies: HttpRequest["cookies"] | undefined
   #body: BodyReader | undefined
@@ -115,6 +119,16 @@ export class Exchange extends WorkContext implements HttpRequest {
 
   get form(): Effect.Effect<Fields, HttpError> {
     return Effect.flatMap(this.bytes, (bytes) => decodeForm(bytes, this.headers["content-type"]))
+  }
+
+  /** Sets the one last change to the answer, whatever that turns out to be. */
+  finishWith(finish: Finish): void {
+    this.#finish = finish
+  }
+
+  /** An answer as it is to be sent. */
+  finish(response: HttpResponse): HttpResponse {
+    return this.#finish === undefined ? response : this.#finish(response)
   }
 
   override unsafeEnd(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> | undefined {

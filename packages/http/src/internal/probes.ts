@@ -7,7 +7,6 @@ import * as Middleware from "../Middleware.js"
 import * as Route from "../Route.js"
 import type { Erased } from "./effects.js"
 import { makeLevel } from "./level.js"
-import { withRole } from "./pipeline/middleware.js"
 
 /** A GET route by which other machines watch the process. */
 export interface Probe {
@@ -26,5 +25,9 @@ export const addProbes = (self: App.App<unknown>, probes: ReadonlyArray<Probe>):
     const { endpoint } = request
     return (endpoint?.method === "GET" ? byPath.get(endpoint.path)?.(request) : undefined) ?? Either.void
   })
-  return makeLevel({ ...self, members: [...self.members, ...routes], uses: [withRole("probes", first), ...self.uses] })
+  return makeLevel({
+    ...self,
+    members: [...self.members, ...routes],
+    uses: [{ ...first, role: "probes" }, ...self.uses],
+  })
 }

@@ -1,17 +1,18 @@
 import * as HttpResponse from "../HttpResponse.js"
 
-const namesIn = (value: HttpResponse.Headers[string]) =>
-  [value].flat().flatMap((line) => line.split(",").map((name) => name.trim()))
+type Value = HttpResponse.Headers[string]
 
-/** Adds names to those that a response's `Vary` has already. */
-export const addVary = (
-  response: HttpResponse.HttpResponse,
-  added: HttpResponse.Headers[string],
-): HttpResponse.HttpResponse => {
-  const current = response.headers["vary"]
-  if (current === undefined) return HttpResponse.setHeader(response, "vary", added)
+const namesIn = (value: Value) => [value].flat().flatMap((line) => line.split(",").map((name) => name.trim()))
+
+/** A `Vary` with names added to those that it has already. */
+export const mergeVary = (current: Value | undefined, added: Value): Value => {
+  if (current === undefined) return added
   const names = namesIn(current).filter((name) => name !== "")
   const known = new Set(names.map((name) => name.toLowerCase()))
   const missing = namesIn(added).filter((name) => !known.has(name.toLowerCase()))
-  return known.has("*") ? response : HttpResponse.setHeader(response, "vary", [...names, ...missing].join(", "))
+  return known.has("*") ? current : [...names, ...missing].join(", ")
 }
+
+/** Adds names to a response's `Vary`. */
+export const addVary = (response: HttpResponse.HttpResponse, added: Value): HttpResponse.HttpResponse =>
+  HttpResponse.setHeader(response, "vary", mergeVary(response.headers["vary"], added))

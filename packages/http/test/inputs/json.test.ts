@@ -75,3 +75,28 @@ it.scoped("lists the choices in one issue", () =>
     expect(yield* send(schema, { sort: "old" })).toEqual(issue("sort", 'Expected "new" | "top", actual "old"'))
   }),
 )
+
+it.scoped("dates and bigints, which JSON cannot hold, are read from text by the rules of casting", () =>
+  Effect.gen(function* () {
+    const body = {
+      day: Schema.ValidDateFromSelf,
+      at: Schema.DateTimeUtcFromSelf,
+      ids: Schema.Array(Schema.BigIntFromSelf),
+    }
+    const route = Route.post("/", { body }, ({ body }) =>
+      Effect.succeed([body.day.getTime(), body.at.epochMillis, body.ids.map((id) => id + 1n)]),
+    )
+    const client = yield* TestClient.make(App.make([route]))
+    const good = yield* client.post("/", { json: { day: "1970-01-02", at: "1970-01-01T00:00:01Z", ids: ["7"] } })
+    expect(good.body).toEqual([86_400_000, 1000, ["8"]])
+    const bad = yield* client.post("/", { json: { day: "1970-02-30", ids: ["1.5", 2] } })
+    expect(bad.body).toMatchObject({
+      issues: [
+        { path: "day", message: expect.stringContaining("Expected an ISO 8601 date") },
+        { path: "at", message: "is missing" },
+        { path: "ids[0]", message: 'Expected a whole decimal number, actual "1.5"' },
+        { path: "ids[1]", message: "Expected bigint, actual 2" },
+      ],
+    })
+  }),
+)

@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import type { Options, Origin } from "../../Cors.js"
 import type { HttpRequest } from "../../HttpRequest.js"
 
@@ -14,18 +15,19 @@ export const compileOrigins = <R>(
   options: Options<R>,
 ): ((request: HttpRequest) => Effect.Effect<string | undefined, never, R>) => {
   // Also for a request with no origin: with no `Vary`, a cache may give that answer to one that has.
-  if (isAnyOrigin(options)) return () => Effect.succeed("*")
+  if (isAnyOrigin(options)) return () => Either.right("*")
 
   const listed = listedOrigins(options)
   // Unlike `test`, `search` takes no notice of where a `g` pattern last matched.
   const isListed = (origin: string) =>
     listed.some((entry) => (typeof entry === "string" ? entry === origin : origin.search(entry) !== -1))
-  const check = typeof options.origins === "function" ? options.origins : isListed
+  const check = options.origins
 
   return (request) => {
     const origin = request.headers["origin"]
-    if (origin === undefined) return Effect.succeed(undefined)
-    if (origin === "null") return Effect.succeed(options.nullOrigin ? origin : undefined)
+    if (origin === undefined) return Either.right(undefined)
+    if (origin === "null") return Either.right(options.nullOrigin ? origin : undefined)
+    if (typeof check !== "function") return Either.right(isListed(origin) ? origin : undefined)
     return Effect.suspend(() => {
       const verdict = check(origin, request)
       return Effect.isEffect(verdict) ? verdict : Effect.succeed(verdict)

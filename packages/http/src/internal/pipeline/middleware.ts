@@ -10,24 +10,30 @@ import type { Step } from "./step.js"
 /** What every `Middleware` is at run time. */
 export interface Attachable extends Middleware<never, unknown>, MiddlewareContract {
   readonly onStart: Options["onStart"]
-  readonly attach: (next: Step) => Step
+  /** Whether it still has work to do once the rest has answered. */
+  readonly wraps: boolean
+  /** `isWrapped` says whether any middleware further out has. */
+  readonly attach: (next: Step, isWrapped: boolean) => Step
   /** Marks the ready-made middleware whose place is fixed: CORS runs first, and then the health probes. */
   readonly role?: "cors" | "probes"
 }
 
-/** Gives middleware its fixed place. */
-export const withRole = <M extends object>(role: NonNullable<Attachable["role"]>, middleware: M): M => ({
-  ...middleware,
-  role,
-})
-
 type Run = (...args: ReadonlyArray<unknown>) => unknown
+
+/** What a kind of middleware does with the user's function. */
+interface Kind<O> {
+  readonly wraps: boolean
+  readonly step: (
+    run: Run,
+    next: Step,
+    options: O,
+    isWrapped: boolean,
+  ) => (input: unknown, request: Exchange) => ReturnType<Step>
+}
 
 /** Makes the constructor of a kind of middleware, which takes options, if any, and the user's function. */
 export const define =
-  <O extends Options>(
-    kind: (run: Run, next: Step, options: O) => (input: unknown, request: Exchange) => ReturnType<Step>,
-  ) =>
+  <O extends Options>(kind: Kind<O>) =>
   (...args: ReadonlyArray<unknown>): Attachable => {
     const [options, run] = (args.length === 1 ? [{}, ...args] : args) as [O, Run]
     const read = compileInputs(options, [])
@@ -37,8 +43,9 @@ export const define =
       errors: (options.errors ?? []).map(failureOf),
       security: options.security,
       onStart: options.onStart,
-      attach: (next) => {
-        const step = kind(run, next, options)
+      wraps: kind.wraps,
+      attach: (next, isWrapped) => {
+        const step = kind.step(run, next, options, isWrapped)
         return (request) => andThen(read(request), (input) => step(input, request))
       },
     }
@@ -46,4 +53,11 @@ export const define =
 
 /** Puts middleware around a step, the first outermost. */
 export const chain = (middleware: ReadonlyArray<Attachable>, last: Step): Step =>
-  middleware.reduceRight((next, { attach }) => attach(next), last)
+  middleware.reduceRight(
+    (next, { attach }, index) =>
+      attach(
+        next,
+        middleware.slice(0, index).some(({ wraps }) => wraps),
+      ),
+    last,
+  )

@@ -16,20 +16,32 @@ export interface Provision {
   readonly tenant: string | undefined
 }
 
-const setBoth = (context: Context.Context<never>, ambient: Ambient.Ambient) =>
-  Effect.updateFiberRefs((fiberId: FiberId.Runtime, refs) =>
-    FiberRefs.updateAs(FiberRefs.updateAs(refs, { fiberId, fiberRef: FiberRef.currentContext, value: context }), {
-      fiberId,
-      fiberRef: Ambient.ref,
-      value: ambient,
-    }),
-  )
+type Locals = FiberRefs.FiberRefs["locals"]
 
-/** `provideService` and `Ambient.locally` in one step, for a fraction of their cost. */
+/** What `FiberRefs.updateAs` does to its copy, but without first hashing and comparing the old value and the new. */
+const put = <A>(locals: Locals, ref: FiberRef.FiberRef<A>, fiberId: FiberId.Runtime, value: A) => {
+  const stack = locals.get(ref) ?? []
+  locals.set(ref, [[fiberId, value], ...(stack[0]?.[0] === fiberId ? stack.slice(1) : stack)])
+}
+
+const setBoth = (context: Context.Context<never>, ambient: Ambient.Ambient) =>
+  Effect.updateFiberRefs((fiberId, refs) => {
+    const locals: Locals = new Map()
+    refs.locals.forEach((stack, ref) => locals.set(ref, stack))
+    put(locals, FiberRef.currentContext, fiberId, context)
+    put(locals, Ambient.ref, fiberId, ambient)
+    return FiberRefs.unsafeMake(locals)
+  })
+
+/**
+ * `provideService` and `Ambient.locally` in one step, for a fraction of their cost. They are taken back afterwards
+ * only if other middleware wraps this, for otherwise nothing is left to do but send the answer.
+ */
 export const provideTo = (
   next: Step,
   request: Exchange,
   { key, service, actor, tenant }: Provision,
+  isWrapped: boolean,
 ): ReturnType<Step> =>
   Effect.withFiberRuntime((fiber) => {
     const context = fiber.currentContext
@@ -38,8 +50,6 @@ export const provideTo = (
       addService(context, key, () => service),
       { ...ambient, actor: actor ?? ambient.actor, tenant: tenant ?? ambient.tenant },
     )
-    return Effect.onExit(
-      Effect.flatMap(enter, () => next(request)),
-      () => setBoth(context, ambient),
-    )
+    const rest = Effect.flatMap(enter, () => next(request))
+    return isWrapped ? Effect.onExit(rest, () => setBoth(context, ambient)) : rest
   })

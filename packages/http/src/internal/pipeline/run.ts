@@ -117,7 +117,8 @@ export class Run {
   }
 
   /** A whole answer goes out after the context has ended, so that a client never sees what is still being released. */
-  #deliver(response: HttpResponse): Erased {
+  #deliver(answer: HttpResponse): Erased {
+    const response = this.request.finish(answer)
     this.#stopClock()
     this.#answer = response
     const { body, cause } = response

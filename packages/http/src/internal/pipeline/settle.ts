@@ -50,7 +50,8 @@ export const settle = (
   request: Exchange,
   wrap: (next: Effect.Effect<HttpResponse>) => Erased<HttpResponse>,
 ): Erased<HttpResponse> =>
-  Effect.flatMap(Ambient.current, (outer) => {
+  Effect.withFiberRuntime((fiber) => {
+    const outer = fiber.getFiberRef(Ambient.ref)
     let failure: HttpResponse["cause"]
     const answer = Effect.flatMap(answerOf(next, request), (response) => {
       failure = response.cause
