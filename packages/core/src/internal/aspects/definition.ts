@@ -1,5 +1,6 @@
 /** What an aspect is at run time, where the types that the compiler checked are gone. */
 import type * as Effect from "effect/Effect"
+import type { Match } from "../../Aspect.js"
 import type { Mode } from "../../Mode.js"
 
 type AnyEffect = Effect.Effect<unknown, unknown>
@@ -33,13 +34,10 @@ export interface AdviceDefinition {
   }) => Effect.Effect<void>
 }
 
-/** A key, a pattern for keys, or a tag. */
-export type Pattern = string | RegExp | { readonly key: string }
-
 /** An aspect. */
 export interface AspectDefinition {
   readonly name: string
-  readonly match: Pattern | ReadonlyArray<Pattern>
+  readonly match: Match
   readonly before?: ReadonlyArray<string>
   readonly after?: ReadonlyArray<string>
   readonly modes?: ReadonlyArray<Mode>

@@ -1,7 +1,6 @@
 import * as Schema from "effect/Schema"
 import * as SchemaAST from "effect/SchemaAST"
-
-type Measurable = number | bigint | string | ReadonlyArray<unknown>
+import type { Measurable } from "../../Validate.js"
 
 const keywords = {
   min: { value: "minimum", text: "minLength", array: "minItems" },
