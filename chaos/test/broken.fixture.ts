@@ -8,7 +8,7 @@ import { deleteAfterWrite } from "./deleteAfterWrite.js"
 
 const tampered = (lease: number, tamper: (channel: Backend.Channel) => Partial<Backend.Channel>) =>
   Layer.provide(
-    Cache.layerShared({ lease }),
+    Backend.layerCache({ lease }),
     Layer.effect(
       Backend.Backend,
       Effect.map(Backend.Backend, (backend) => ({

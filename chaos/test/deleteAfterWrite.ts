@@ -29,6 +29,7 @@ const open = Effect.fnUntraced(function* (backend: Backend.Service) {
     isEnabled: true,
     isTrusted: () => true,
     isSuspending: () => false,
+    isUncached: () => false,
     isComplete: () => false,
     shelf: (settings) => settings,
     unsafeGet: (_, key) => held.get(key)?.entry,
@@ -42,6 +43,10 @@ const open = Effect.fnUntraced(function* (backend: Backend.Service) {
 export const deleteAfterWrite = Layer.scoped(
   Cache.Cache,
   Effect.flatMap(Backend.Backend, (backend) =>
-    Effect.map(open(backend), (realm) => ({ named: realm, open: () => Effect.succeed(realm) })),
+    Effect.map(open(backend), (realm) => ({
+      "@varve/cache/Cache": true,
+      named: realm,
+      open: () => Effect.succeed(realm),
+    })),
   ),
 )

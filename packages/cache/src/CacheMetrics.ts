@@ -1,33 +1,26 @@
-/** The cache's counters. A model's caches are named `<model>.entity` and `<model>.query`. */
+/** The cache's counters, which count for the whole process. A model's caches are `<model>.entity` and `<model>.query`. */
 import * as Metric from "effect/Metric"
-import * as MetricKey from "effect/MetricKey"
-import * as MetricLabel from "effect/MetricLabel"
+import { counterKey } from "./internal/telemetry/counters.js"
 
 /** Where entries are kept. */
-export type Layer = "mem" | "redis"
+export type Tier = "mem" | "redis"
 
 /** Gives the counter of one cache and layer. */
-export type Counter = (cache: string, layer: Layer) => Metric.Metric.Counter<number>
+export type Counter = (cache: string, layer: Tier) => Metric.Metric.Counter<number>
 
-// Labels in the key, unlike those of `Metric.tagged`, cost nothing for each update.
 const counter =
-  (name: string, description: string): Counter =>
+  (what: Parameters<typeof counterKey>[0]): Counter =>
   (cache, layer) =>
-    Metric.fromMetricKey(
-      MetricKey.taggedWithLabels(MetricKey.counter(name, { description, incremental: true }), [
-        MetricLabel.make("cache", cache),
-        MetricLabel.make("layer", layer),
-      ]),
-    )
+    Metric.fromMetricKey(counterKey(what, cache, layer))
 
 /** Keys that a layer had. */
-export const hits: Counter = counter("varve_cache_hits", "Keys that a cache layer had")
+export const hits: Counter = counter("hits")
 
 /** Keys that a layer didn't have. */
-export const misses: Counter = counter("varve_cache_misses", "Keys that a cache layer did not have")
+export const misses: Counter = counter("misses")
 
 /** Times that a layer asked what is behind it. Misses that share a load, or are batched, count once. */
-export const loads: Counter = counter("varve_cache_loads", "Times that a cache layer asked what is behind it")
+export const loads: Counter = counter("loads")
 
 /** Changes that this process made to a cache. */
-export const invalidations: Counter = counter("varve_cache_invalidations", "Changes made to a cache layer")
+export const invalidations: Counter = counter("invalidations")

@@ -12,6 +12,7 @@
  * ```
  */
 import * as Ambient from "@varve/core/plumbing/Ambient"
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
@@ -21,14 +22,16 @@ import type { CacheUnreachable } from "./CacheError.js"
 import { define, type Options, userTag } from "./internal/named/definition.js"
 import { find, findNow, findOrLoad, type View } from "./internal/named/reads.js"
 import { change, put } from "./internal/named/writes.js"
+import * as Realms from "./plumbing/Realms.js"
 
 export type { Options }
 
 /** `Miss` vouches that no node has set the key within its TTL, or that it was removed. `Unknown` can't. */
-export type Lookup<A> = { readonly _tag: "Hit"; readonly value: A } | { readonly _tag: "Miss" | "Unknown" }
+export type Lookup<A> =
+  { readonly _tag: "Hit"; readonly value: A } | { readonly _tag: "Miss" } | { readonly _tag: "Unknown" }
 
 /** A change. Once it has returned, no process gives the old value. In a transaction, it waits for the commit. */
-export type Changed = Effect.Effect<void, CacheUnreachable, Cache>
+export type Change = Effect.Effect<void, CacheUnreachable, Cache>
 
 /** A cache from `K` to `A`. Every caller gets a value of its own, and no read fails because of the cache. */
 export interface NamedCache<K, A> {
@@ -49,15 +52,15 @@ export interface NamedCache<K, A> {
     load: (missing: ReadonlyArray<K>) => Effect.Effect<ReadonlyArray<A>, E, R>,
   ) => Effect.Effect<ReadonlyArray<A>, E, R | Cache>
   /** Replaces a key's value. */
-  readonly set: (key: K, value: A) => Changed
+  readonly set: (key: K, value: A) => Change
   /** `set` for several keys, in one step. */
-  readonly mset: (pairs: Iterable<readonly [K, A]>) => Changed
+  readonly mset: (pairs: Iterable<readonly [K, A]>) => Change
   /** Removes the values of some keys. */
-  readonly remove: (...keys: ReadonlyArray<K>) => Changed
+  readonly remove: (...keys: ReadonlyArray<K>) => Change
   /** Removes the entries that have any of these tags, from every named cache and for every tenant. */
-  readonly invalidateTags: (...tags: ReadonlyArray<string>) => Changed
+  readonly invalidateTags: (...tags: ReadonlyArray<string>) => Change
   /** Removes every entry, for every tenant. It takes the same time however many there are. */
-  readonly clear: Changed
+  readonly clear: Change
 }
 
 /** Makes a named cache. Processes that use the same name share its entries. Throws `InvalidCache` for bad settings. */
@@ -65,8 +68,8 @@ export const make = <K, KI, A, I>(name: string, options: Options<K, KI, A, I>): 
   const definition = define(name, options)
   const using = <B, E, R>(use: (view: View<K, A>) => Effect.Effect<B, E, R>): Effect.Effect<B, E, R | Cache> =>
     Effect.withFiberRuntime((fiber) => {
-      const realm = Context.unsafeGet(fiber.currentContext, Cache).named
-      return use({ definition, realm, ambient: fiber.getFiberRef(Ambient.ref) })
+      const realm = Realms.of(Context.unsafeGet(fiber.currentContext, Cache)).named
+      return use({ definition, realm, ambient: fiber.getFiberRef(Ambient.ref), isTraced: Tracing.isOn(fiber) })
     })
   const one = (view: View<K, A>, key: K, intent: "get" | "peek") =>
     Effect.map(find(view, [key], intent), ([found]) => found!)
@@ -86,7 +89,7 @@ export const make = <K, KI, A, I>(name: string, options: Options<K, KI, A, I>): 
         const wasComplete = isComplete()
         return Effect.map(get(view, key), (found): Lookup<A> => {
           if (Option.isSome(found)) return { _tag: "Hit", value: found.value }
-          return { _tag: wasComplete && isComplete() ? "Miss" : "Unknown" }
+          return wasComplete && isComplete() ? { _tag: "Miss" } : { _tag: "Unknown" }
         })
       }),
     getOrLoad: (key, load) =>

@@ -1,4 +1,5 @@
 export * as Cache from "./Cache.js"
 export * as CacheError from "./CacheError.js"
 export * as CacheMetrics from "./CacheMetrics.js"
+export * as CachePolicy from "./CachePolicy.js"
 export * as NamedCache from "./NamedCache.js"

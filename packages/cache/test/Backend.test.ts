@@ -1,5 +1,5 @@
 import { describe, expect, it } from "@effect/vitest"
-import { Cache } from "@varve/cache"
+import type { Cache } from "@varve/cache"
 import * as Backend from "@varve/cache/plumbing/Backend"
 import type * as Store from "@varve/cache/plumbing/Store"
 import { startProxy } from "@varve/test-support/proxy"
@@ -16,7 +16,7 @@ const nodeWith = (options: Cache.RedisOptions, tamper: (store: Shared) => Shared
     join: (member) => Effect.map(backend.join(member), (channel) => ({ ...channel, store: tamper(channel.store) })),
   }))
   const backend = Layer.provide(Layer.effect(Backend.Backend, tampered), Backend.layerRedis(options))
-  return startNode(Layer.provide(Cache.layerShared(options), backend))
+  return startNode(Layer.provide(Backend.layerCache(options), backend))
 }
 
 const withoutAcknowledgements = (store: Shared): Shared => ({

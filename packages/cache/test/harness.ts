@@ -1,4 +1,5 @@
 import { Cache, NamedCache } from "@varve/cache"
+import * as Realms from "@varve/cache/plumbing/Realms"
 import * as Ambient from "@varve/core/plumbing/Ambient"
 import type * as UnitOfWork from "@varve/core/plumbing/UnitOfWork"
 import { sharedRedisUrl } from "@varve/test-support/redis"
@@ -26,7 +27,7 @@ export const startNode = Effect.fnUntraced(function* (layer: Layer.Layer<Cache.C
   const scope = yield* Effect.acquireRelease(Scope.make(), (scope) => Scope.close(scope, Exit.void))
   const services = yield* Effect.orDie(Effect.provide(Layer.buildWithScope(layer, scope), logging))
   const run = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.provide(Effect.provide(effect, services), logging)
-  const isTrusted = run(Effect.map(Cache.Cache, ({ named }) => named.isTrusted()))
+  const isTrusted = run(Effect.map(Cache.Cache, (cache) => Realms.of(cache).named.isTrusted()))
   return { run, log, isTrusted, stop: Scope.close(scope, Exit.void) }
 })
 

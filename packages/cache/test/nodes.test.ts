@@ -120,7 +120,7 @@ describe.skipIf(!hasRedis)("nodes on one Redis", () => {
       const Peeked = NamedCache.make("peeked", { key: Schema.Int, value: Schema.Int })
       const a = yield* (yield* cluster()).node()
       yield* a.run(Effect.all([Peeked.set(1, 1), Peeked.peek(1), Peeked.get(1), Peeked.get(1), Peeked.get(1)]))
-      const hits = (layer: CacheMetrics.Layer) =>
+      const hits = (layer: CacheMetrics.Tier) =>
         Effect.map(Metric.value(CacheMetrics.hits("peeked", layer)), ({ count }) => count)
       expect(yield* Effect.all([hits("mem"), hits("redis")])).toEqual([2, 1])
     }),

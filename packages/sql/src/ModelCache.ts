@@ -11,7 +11,7 @@
  * })
  * ```
  */
-import type * as Shelf from "@varve/cache/plumbing/Shelf"
+import type * as CachePolicy from "@varve/cache/CachePolicy"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import { namedWrites } from "./internal/caching/namedWrites.js"
@@ -23,13 +23,13 @@ import type * as Write from "./Write.js"
 /** The settings of a model that an app's configuration can override. */
 export interface Tuning {
   /** The cache from a key to its row. `false` switches it off. */
-  readonly entity?: boolean | Shelf.Options
+  readonly entity?: boolean | CachePolicy.Options
   /** The cache from a statement to its result. `false` switches it off. */
-  readonly query?: boolean | Shelf.Options
+  readonly query?: boolean | CachePolicy.Options
   /** `"replica"` takes load off the writer, and turns `doubleDelete` on. Reads are then as old as a replica may be. */
   readonly fillFrom?: "writer" | "replica"
   /** Repeats each invalidation after a delay, which is 3 seconds for `true`. */
-  readonly doubleDelete?: Shelf.DoubleDelete
+  readonly doubleDelete?: CachePolicy.DoubleDelete
 }
 
 /** A change to a table that `modelsClearedBy` names. */

@@ -10,7 +10,9 @@ export class Entry {
   readonly text: string
   #digest: string | undefined
   #reader: object | undefined
-  #read: Copier | undefined
+  #copier: Copier | undefined
+  #parser: unknown
+  #parsed: unknown
 
   constructor(text: string) {
     this.text = text
@@ -21,24 +23,26 @@ export class Entry {
     return (this.#digest ??= digestOf(this.text))
   }
 
-  /** Keeps a copy of what `reader` decoded the text to. A value that holds a class instance is not kept. */
+  /**
+   * Keeps a copy of what `reader` decoded the text to, from its second time: many entries are read only once.
+   * A value that holds a class instance is not kept.
+   */
   remember(reader: object, value: unknown): void {
+    this.#copier = this.#reader === reader ? copierOf(value) : undefined
     this.#reader = reader
-    this.#read = copierOf(value)
   }
 
   /** A new copy of what `reader` left, if it is still here. */
   recall<A>(reader: object): A | undefined {
-    return this.#reader === reader ? (this.#read?.() as A | undefined) : undefined
+    return this.#reader === reader ? (this.#copier?.() as A | undefined) : undefined
   }
 
   /** What `parse` makes of the text, made once and shared. It is for values that never reach the application. */
   parsed<A>(parse: (text: string) => A): A {
-    if (this.#reader !== parse) {
-      const value = parse(this.text)
-      this.#read = () => value
-      this.#reader = parse
+    if (this.#parser !== parse) {
+      this.#parsed = parse(this.text)
+      this.#parser = parse
     }
-    return this.#read!() as A
+    return this.#parsed as A
   }
 }

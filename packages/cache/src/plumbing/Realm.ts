@@ -18,7 +18,7 @@ export interface Realm {
   readonly isSuspending: () => boolean
   /** The shelf to use for these settings here. Equal settings give the same one. */
   readonly shelf: (settings: Shelf) => Shelf
-  /** The entry in memory, at once. Call it only right after `isTrusted`, and `fetch` if it gives nothing. */
+  /** The entry in memory, at once. It makes no span. Call it only right after `isTrusted`, and `fetch` if it gives nothing. */
   readonly unsafeGet: (shelf: Shelf, key: string) => Entry | undefined
   /** Reads through the layers. Without trust, it only calls `load`. */
   readonly fetch: <E = never, R = never>(
@@ -31,6 +31,8 @@ export interface Realm {
   readonly isComplete: (shelf: Shelf) => boolean
   /** Call it before a commit. If this process dies before it has called `write`, others invalidate these tags. */
   readonly prepare: (tags: ReadonlyArray<string>) => Effect.Effect<void>
+  /** Whether no cache at all is serving this data, and none can begin without a new epoch. Then `write` has no work. */
+  readonly isUncached: () => boolean
   /**
    * Makes a change, uninterruptibly, and returns once no node can serve what it invalidated. While neither the backend
    * nor the fence answers, it tries for ten leases, or `once`. After a failure, the whole realm is cleared when one does.

@@ -2,23 +2,7 @@
 import * as Duration from "effect/Duration"
 import * as Option from "effect/Option"
 import { InvalidCache } from "../CacheError.js"
-
-/** Which layers a cache uses. With no Redis, every mode runs in memory. */
-export type Mode = "mem" | "redis" | "all"
-
-/** The settings that named caches and models have in common. */
-export interface Options {
-  /** The default is `"all"`. */
-  readonly mode?: Mode
-  /** The defaults are 10,000 entries, for 10 minutes. */
-  readonly mem?: { readonly max?: number; readonly ttl?: Duration.DurationInput }
-  /** The default is an hour. */
-  readonly redis?: { readonly ttl?: Duration.DurationInput }
-  /** A value that is larger once encoded is returned, but not stored. The default is 1 MiB. */
-  readonly maxBytes?: number
-  /** The most by which an entry's TTL is shortened, so that entries don't expire together. The default is 0.1. */
-  readonly jitter?: number
-}
+import type { DoubleDelete, Mode, Options } from "../CachePolicy.js"
 
 /** A cache's settings, checked and with their defaults. Times are in milliseconds. */
 export interface Shelf {
@@ -71,9 +55,6 @@ export const fits = ({ maxBytes }: Shelf, text: string): boolean =>
 /** How long one entry stays in a layer: its TTL, less jitter. */
 export const lifetime = (shelf: Shelf, layer: "memTtl" | "redisTtl"): number =>
   Math.ceil(shelf[layer] * (1 - shelf.jitter * Math.random()))
-
-/** Whether to repeat each invalidation, and after how long. `true` means 3 seconds. */
-export type DoubleDelete = boolean | Duration.DurationInput
 
 /** The delay of a double delete in milliseconds, if it is on. Throws `InvalidCache`. */
 export const doubleDeleteDelay = (name: string, setting: DoubleDelete = false): number | undefined =>

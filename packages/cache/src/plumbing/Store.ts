@@ -1,5 +1,6 @@
 /** The interface of a cache layer. Memory, Redis, and the two composed all have it. */
 import type * as Effect from "effect/Effect"
+import type { Tier } from "../CacheMetrics.js"
 import type { Entry } from "./Entry.js"
 import type { Shelf } from "./Shelf.js"
 
@@ -9,22 +10,42 @@ export interface Slot {
   readonly key: string
   /** The entry is valid until one of these is invalidated. A key must always come with the same ones. */
   readonly tags: ReadonlyArray<string>
+  readonly narrowing?: Narrowing | undefined
 }
+
+/**
+ * Lets an entry in memory outlive an invalidation of one of its tags, if that comes with an `Extent` which lacks this
+ * value. In return, the entry ends with any of the keys that it shows. A shared layer goes by the tag alone.
+ */
+export interface Narrowing {
+  readonly tag: string
+  readonly facet: string
+  readonly value: number
+  /** Undefined if they can't be told, which leaves the entry to depend on the whole tag. */
+  readonly keysOf: (entry: Entry) => ReadonlyArray<string> | undefined
+}
+
+/** For each of some facets, the only values that a change concerns. It may concern any value of another facet. */
+export type Extent = Readonly<Record<string, ReadonlyArray<number>>>
 
 /** An entry to store. */
 export interface Put extends Slot {
   readonly shelf: Shelf
   readonly entry: Entry
+  /** For a seed: memory has this very entry, so it needn't be stored again. */
+  readonly isKnown?: boolean
 }
 
 /** An entry that was found or loaded. */
 export interface Found {
   readonly entry: Entry
+  /** The layer that had it. None if it was loaded. */
+  readonly tier?: Tier
   /** How many milliseconds it has left in the layer that it came from. */
   readonly ttl?: number
   /**
    * Other entries that its load came upon. They are stored with it or not at all, so whatever invalidates one of them
-   * must also invalidate a tag of this entry.
+   * must also invalidate a tag of this entry. Under a `Narrowing`, they must be among its keys.
    */
   readonly seeds?: ReadonlyArray<Put>
 }
@@ -56,11 +77,15 @@ export interface Request {
 export interface Invalidation {
   readonly keys: ReadonlyArray<string>
   readonly tags: ReadonlyArray<string>
+  /** How far it reaches, for those of its tags for which that is known. */
+  readonly extents?: Readonly<Record<string, Extent>> | undefined
 }
 
 /** An invalidation, and what takes the place of some of its keys, as one step. */
 export interface Change extends Invalidation {
   readonly puts?: ReadonlyArray<Put>
+  /** The models or named caches that it was made through, for its span. */
+  readonly caches?: ReadonlyArray<string>
   /** Has the invalidation repeated after this many milliseconds. */
   readonly repeatAfter?: number | undefined
 }

@@ -1,5 +1,4 @@
 /** Commits a write, and dies before it has invalidated anything. */
-import { Cache } from "@varve/cache"
 import * as Backend from "@varve/cache/plumbing/Backend"
 import { Database, Model, Table } from "@varve/sql"
 import { Effect, Layer, Schema } from "effect"
@@ -23,7 +22,7 @@ const fatal = Effect.map(Backend.Backend, (backend): Backend.Service => ({
 }))
 
 const Storage = Database.layer({ url }).pipe(
-  Layer.provide(Cache.layerShared()),
+  Layer.provide(Backend.layerCache()),
   Layer.provide(Layer.effect(Backend.Backend, fatal)),
   Layer.provide(Backend.layerRedis({ url: redisUrl, namespace, timeout: "30 seconds" })),
 )

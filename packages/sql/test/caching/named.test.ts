@@ -1,6 +1,7 @@
 /** Named caches in an app that has a database. */
 import { expect, it } from "@effect/vitest"
 import { Cache, NamedCache } from "@varve/cache"
+import * as Realms from "@varve/cache/plumbing/Realms"
 import { Transaction } from "@varve/sql"
 import { eventually } from "@varve/test-support/eventually"
 import { hasRedis } from "@varve/test-support/redis"
@@ -16,8 +17,8 @@ it.scoped("a commit invalidates models first, so that a removed value isn't load
     let onRemoval: Effect.Effect<unknown> = Effect.void
     const observed = Layer.effect(
       Cache.Cache,
-      Effect.map(Cache.Cache, ({ named, open }): Cache.Cache["Type"] => ({
-        open,
+      Effect.map(Effect.map(Cache.Cache, Realms.of), ({ named, ...rest }): Realms.Realms => ({
+        ...rest,
         named: { ...named, write: (change) => Effect.tap(named.write(change), () => onRemoval) },
       })),
     )
@@ -34,7 +35,7 @@ it.scopedLive.skipIf(!hasRedis)("a value set during a suspension doesn't outlive
     const [url, options] = [yield* blog(), { lease: "2 seconds", namespace: randomUUID() } as const]
     const connected = yield* startNode(url, onRedis(options))
     const cutOff = yield* startProxiedNode(url, { ...options, consistency: "bounded" })
-    const isServing = Effect.map(connected.run(Cache.Cache), ({ named }) => named.isTrusted())
+    const isServing = Effect.map(connected.run(Cache.Cache), (cache) => Realms.of(cache).named.isTrusted())
     yield* connected.run(Words.set("other", "kept"))
     yield* Effect.zipRight(eventually(isServing), cutOff.proxy.cut)
     yield* cutOff.run(Words.remove("other"))

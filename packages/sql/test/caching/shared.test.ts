@@ -108,7 +108,7 @@ describe.skipIf(!hasRedis)("on Redis", () => {
       const [a, b] = [yield* startNode(url, onRedis()), yield* startNode(url, onRedis())]
       for (const node of [a, a, a, b]) yield* node.run(Counted.get({ id: 1 }))
       yield* a.run(Counted.delete({ id: 1 }))
-      const counts = (layer: CacheMetrics.Layer) =>
+      const counts = (layer: CacheMetrics.Tier) =>
         Effect.forEach(
           [CacheMetrics.hits, CacheMetrics.misses, CacheMetrics.loads, CacheMetrics.invalidations],
           (counter) => Effect.map(Metric.value(counter("counted.entity", layer)), ({ count }) => count),

@@ -12,16 +12,16 @@ export class Acknowledgements {
   readonly #expected = new Map<number, Expected>()
   readonly #owed = new Map<string, Array<number>>()
 
-  /** Runs a write, then waits until each node of its audience has acknowledged it or has lost its lease. */
+  /** Runs a write, then waits until each node of its audience has acknowledged it or lost its lease. Don't interrupt it. */
   await<E>(id: number, write: Effect.Effect<Audience, E>): Effect.Effect<void, E> {
     return Effect.suspend(() => {
       // An acknowledgement can overtake the write's own answer.
       const expected: Expected = { heard: new Set() }
       this.#expected.set(id, expected)
-      return Effect.ensuring(
-        Effect.flatMap(write, (audience) => this.#hearFrom(audience, expected)),
-        Effect.sync(() => this.#expected.delete(id)),
-      )
+      return Effect.matchCauseEffect(write, {
+        onSuccess: (audience) => this.#hearFrom(id, audience, expected),
+        onFailure: (cause) => (this.#expected.delete(id), Effect.failCause(cause)),
+      })
     })
   }
 
@@ -45,15 +45,17 @@ export class Acknowledgements {
     })
   }
 
-  #hearFrom({ nodes, unknownFor }: Audience, expected: Expected): Effect.Effect<void> {
+  #hearFrom(id: number, { nodes, unknownFor }: Audience, expected: Expected): Effect.Effect<void> {
     return Effect.async((resume) => {
       const startedAt = performance.now()
+      const done = () => (this.#expected.delete(id), resume(Effect.void))
       let cancel: (() => void) | undefined
       expected.onHeard = () => {
         cancel?.()
-        const wait = Math.max(unknownFor, ...nodes.map(([node, left]) => (expected.heard.has(node) ? 0 : left)))
-        if (performance.now() >= startedAt + wait) resume(Effect.void)
-        else cancel = at(startedAt + wait, () => resume(Effect.void))
+        let wait = unknownFor
+        for (const [node, left] of nodes) if (!expected.heard.has(node)) wait = Math.max(wait, left)
+        if (wait <= 0) done()
+        else cancel = at(startedAt + wait, done)
       }
       expected.onHeard()
     })

@@ -68,6 +68,7 @@ export class Heartbeat {
       const earlier =
         mayTakeOver && channel ? yield* Effect.orElseSucceed(channel.registry, () => undefined) : undefined
       const standing = tenure === undefined ? unfenced : yield* tenure.check()
+      node.isSuspended = standing?.isSuspended ?? false
       if (standing === undefined) return trust.revoke()
 
       const registers = !this.#isDeaf

@@ -18,6 +18,8 @@ export interface Node extends Settings {
   tenure: Tenure | undefined
   /** The last generation that it has heard of, trusted or not. What it sets is of this one. */
   generation: string
+  /** Whether the fence was suspended when the node last read it as its owner. */
+  isSuspended: boolean
   /** How many changes have reached neither the backend nor the fence, and have not been made up for. */
   debts: number
 }

@@ -16,11 +16,17 @@ export class Notes {
     this.#lease = lease
   }
 
-  /** Makes sure that the note has these tags. It is sent again once a lease, in case it has been acted on. */
-  include(channel: Channel, tags: ReadonlyArray<string>): Effect.Effect<void, CacheUnreachable> {
+  /** Counts a use of these tags, and says whether the note has them. It lasts a lease, in case it has been acted on. */
+  covers(tags: ReadonlyArray<string>): boolean {
     const now = performance.now()
     for (const tag of tags) this.#usedAt.set(tag, now)
-    if (now < this.#notedUntil && tags.every((tag) => this.#noted.has(tag))) return Effect.void
+    return now < this.#notedUntil && tags.every((tag) => this.#noted.has(tag))
+  }
+
+  /** Makes sure that the note has these tags. */
+  include(channel: Channel, tags: ReadonlyArray<string>): Effect.Effect<void, CacheUnreachable> {
+    if (this.covers(tags)) return Effect.void
+    const now = performance.now()
     for (const [tag, usedAt] of this.#usedAt) if (now - usedAt > keptLeases * this.#lease) this.#usedAt.delete(tag)
     const all = [...this.#usedAt.keys()]
     return Effect.map(channel.note(all), () => {

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import type { CacheUnreachable } from "../../CacheError.js"
 import type { Fence } from "../../plumbing/Fence.js"
+import type { Meter } from "../telemetry/meters.js"
 
 /** How many leases a suspension lasts. A write renews it once half is gone. */
 const suspensionLeases = 3
@@ -9,11 +10,13 @@ const suspensionLeases = 3
 export class Suspension {
   readonly #fence: Fence
   readonly #length: number
+  readonly #raises: Meter
   readonly #turn = Effect.unsafeMakeSemaphore(1)
   #until = -Infinity
   #quietAt = -Infinity
 
-  constructor(fence: Fence, lease: number) {
+  constructor(fence: Fence, lease: number, raises: Meter) {
+    this.#raises = raises
     this.#fence = fence
     this.#length = suspensionLeases * lease
   }
@@ -34,6 +37,7 @@ export class Suspension {
     const startedAt = performance.now()
     return Effect.map(this.#fence.raise(this.#length), (lease) => {
       const now = performance.now()
+      this.#raises(1)
       // If the last suspension was still in force, nobody has gained trust since.
       if (now >= this.#until) this.#quietAt = now + lease
       this.#until = startedAt + this.#length

@@ -4,6 +4,7 @@ import { randomUUID } from "node:crypto"
 import type { CacheUnreachable } from "../../CacheError.js"
 import type { Fence, State } from "../../plumbing/Fence.js"
 import { within } from "../deadlines.js"
+import { fenceRaises } from "../telemetry/meters.js"
 import { Suspension } from "./Suspension.js"
 
 /** What a node of the owner learns from the fence. */
@@ -18,6 +19,8 @@ const holdLeases = 3
 
 /** Who a node would hold a fence for. */
 export interface Candidate {
+  /** Names the guarded data in metrics. */
+  readonly label: string
   /** Names its cache, given a name that no other tenure has. Undefined while it can't reach that cache. */
   readonly identity: (unique: string) => string | undefined
   readonly lease: number
@@ -33,6 +36,7 @@ export class Tenure {
   readonly #node = randomUUID()
   readonly #turn = Effect.unsafeMakeSemaphore(1)
   #hold: { readonly owner: string; readonly until: number } | undefined
+  #named: { readonly identity?: string | undefined; readonly owner?: string | undefined } = {}
   #confirmedAt = -Infinity
   #checkedAt = -Infinity
   #refusedSince: number | undefined
@@ -42,7 +46,7 @@ export class Tenure {
   private constructor(fence: Fence, candidate: Candidate) {
     this.#fence = fence
     this.#candidate = candidate
-    this.suspension = new Suspension(fence, candidate.lease)
+    this.suspension = new Suspension(fence, candidate.lease, fenceRaises(candidate.label))
   }
 
   /** Gives the hold up when the scope closes. By then the node must have stopped serving entries. */
@@ -104,7 +108,14 @@ export class Tenure {
   /** Nodes with different leases, or that keep their entries under different ids, can't count on each other. */
   #owner(): string | undefined {
     const identity = this.#isClosed ? undefined : this.#candidate.identity(this.#node)
-    return identity && `${identity}, lease ${this.#candidate.lease} ms, data ${this.#fence.id}`
+    // Every write asks, and comparing two long texts is quick only if they are the same one.
+    if (identity !== this.#named.identity) {
+      this.#named = {
+        identity,
+        owner: identity && `${identity}, lease ${this.#candidate.lease} ms, data ${this.#fence.id}`,
+      }
+    }
+    return this.#named.owner
   }
 
   #release(): Effect.Effect<void, CacheUnreachable> {

@@ -42,6 +42,7 @@ export class Writer {
     return Effect.suspend(() => {
       const { channel, tenure } = this.#node
       if (tenure?.suspension.isAmple()) return Effect.void
+      if (tenure?.isHeld() && (channel === undefined || this.notes.covers(tags))) return Effect.void
       const noting = Effect.suspend(() => (channel ? this.notes.include(channel, tags) : Effect.void))
       if (tenure === undefined) return Effect.ignore(noting)
       return Effect.ignore(Effect.orElse(Effect.zipRight(this.#asOwner(tenure), noting), () => this.#suspend(tenure)))
@@ -80,7 +81,10 @@ export class Writer {
       )
     }
     if (tenure.suspension.isAmple()) return fenced()
-    return Effect.orElse(Effect.zipRight(this.#asOwner(tenure), this.#publish(change)), fenced)
+    const publishing = tenure.isHeld()
+      ? this.#publish(change)
+      : Effect.flatMap(this.#asOwner(tenure), () => this.#publish(change))
+    return Effect.catchAll(publishing, fenced)
   }
 
   /** Succeeds if the node holds the fence. Any later owner starts a new epoch, and so misses no earlier commit. */
@@ -90,15 +94,14 @@ export class Writer {
   }
 
   #publish(change: Change): Effect.Effect<void, CacheUnreachable> {
-    return Effect.suspend(() => {
-      const { memory, generation, consistency } = this.#node
-      if (this.#shared === undefined) return Effect.zipRight(memory.write(change), this.#repeatHere(change))
-      const id = ++this.#writes
-      const writing = Effect.tapError(this.#shared.write({ ...change, id, generation }), () =>
-        Effect.sync(() => (this.lastFailed = Math.max(this.lastFailed, id))),
-      )
-      return consistency === "strict" ? this.acknowledgements.await(id, writing) : Effect.asVoid(writing)
+    const { memory, generation, consistency } = this.#node
+    if (this.#shared === undefined) return Effect.zipRight(memory.write(change), this.#repeatHere(change))
+    const id = ++this.#writes
+    const writing = Effect.catchAll(this.#shared.write({ ...change, id, generation }), (error) => {
+      this.lastFailed = Math.max(this.lastFailed, id)
+      return Effect.fail(error)
     })
+    return consistency === "strict" ? this.acknowledgements.await(id, writing) : Effect.asVoid(writing)
   }
 
   #suspend({ suspension }: Tenure): Effect.Effect<number, CacheUnreachable> {
@@ -118,6 +121,7 @@ export class Writer {
       .sleep(Duration.millis(repeatAfter))
       .pipe(
         Effect.zipRight(Effect.ignore(this.write(again, true))),
+        Effect.withTracerEnabled(false),
         Effect.interruptible,
         Effect.forkIn(this.#scope),
         Effect.asVoid,

@@ -1,3 +1,4 @@
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as FiberHandle from "effect/FiberHandle"
@@ -5,10 +6,11 @@ import type * as Scope from "effect/Scope"
 import { randomBytes } from "node:crypto"
 import type { Realm } from "../../plumbing/Realm.js"
 import type { Shelf } from "../../plumbing/Shelf.js"
-import type { Load } from "../../plumbing/Store.js"
+import type { Intent, Load, Slot } from "../../plumbing/Store.js"
 import { memoize } from "../memoize.js"
 import { MemoryStore } from "../memory/MemoryStore.js"
-import { makeMeters } from "../meters.js"
+import { makeMeters, watchStanding } from "../telemetry/meters.js"
+import { tracedFetch, tracedWrite } from "../telemetry/spans.js"
 import { within } from "../deadlines.js"
 import { tiered } from "../tiered.js"
 import type { Listener, Service } from "./Channel.js"
@@ -27,6 +29,8 @@ export interface Running {
 /** Which realm to join, and through what. */
 export interface Options extends Settings {
   readonly name: string
+  /** Names it in metrics. */
+  readonly label: string
   readonly backend: Service | undefined
   /** The fence that all the realm's nodes read, if they are sure to. */
   readonly tenure: Tenure | undefined
@@ -43,7 +47,7 @@ const inMemory = (shelf: Shelf): Shelf => ({
 
 /** Joins a realm, and waits for the first heartbeat so that the cache is in use from the first read. */
 export const makeRealm: (options: Options) => Effect.Effect<Running, never, Scope.Scope> = Effect.fnUntraced(
-  function* ({ name, backend, tenure, ...settings }) {
+  function* ({ name, label, backend, tenure, ...settings }) {
     const { lease, isEnabled } = settings
     const [clock, id] = [yield* Effect.clock, randomBytes(9).toString("base64url")]
     const memory = new MemoryStore(clock)
@@ -69,7 +73,7 @@ export const makeRealm: (options: Options) => Effect.Effect<Running, never, Scop
       echoed: (beat) => parts?.heartbeat.echoed(beat),
     }
     const channel = backend && (yield* backend.join({ realm: name, node: id, lease, listener }))
-    const node: Node = { ...settings, memory, trust, channel, tenure, generation: "", debts: 0 }
+    const node: Node = { ...settings, memory, trust, channel, tenure, generation: "", isSuspended: false, debts: 0 }
     const shared = channel && tiered(memory, channel.store)
     const store = shared ?? memory
     const writer = new Writer(node, shared, clock, yield* Effect.scope)
@@ -87,19 +91,28 @@ export const makeRealm: (options: Options) => Effect.Effect<Running, never, Scop
       node.tenure = next
       trust.revoke()
       const first = yield* Deferred.make<void>()
-      yield* FiberHandle.run(beating, Effect.interruptible(heartbeat.run(Deferred.succeed(first, undefined))))
+      const beats = Effect.withTracerEnabled(heartbeat.run(Deferred.succeed(first, undefined)), false)
+      yield* FiberHandle.run(beating, Effect.interruptible(beats))
       yield* Effect.ignore(within(lease, Deferred.await(first)))
     })
     yield* setTenure(tenure)
+    const isSuspending = () => node.tenure?.suspension.isAmple() ?? false
+    yield* watchStanding(label, lease / 4, () => ({
+      isTrusted: trust.holds(),
+      isSuspended: node.isSuspended || isSuspending(),
+    }))
 
     const shelves = new Map<string, Shelf>()
     const metersOf = memoize(({ name, mode }: Shelf) =>
       (mode === "all" ? (["mem", "redis"] as const) : [mode]).map((layer) => makeMeters(name, layer)),
     )
+    const fetch = <E, R>(shelf: Shelf, slots: ReadonlyArray<Slot>, intent: Intent, load: Load<E, R>) =>
+      trust.holds() ? store.fetch({ shelf, slots, intent, generation: trust.generation }, load) : load(slots)
     const realm: Realm = {
       isEnabled,
       isTrusted: () => trust.holds(),
-      isSuspending: () => node.tenure?.suspension.isAmple() ?? false,
+      isSuspending,
+      isUncached: () => !isEnabled && (node.tenure?.isHeld() ?? true),
       shelf: memoize((wanted) => {
         const key = JSON.stringify(wanted)
         if (!shelves.has(key)) shelves.set(key, channel ? wanted : inMemory(wanted))
@@ -107,8 +120,10 @@ export const makeRealm: (options: Options) => Effect.Effect<Running, never, Scop
       }),
       unsafeGet: (shelf, key) => memory.unsafeGet(shelf, key),
       fetch: (shelf, slots, intent, load = nothing) =>
-        Effect.suspend(() =>
-          trust.holds() ? store.fetch({ shelf, slots, intent, generation: trust.generation }, load) : load(slots),
+        Effect.withFiberRuntime((fiber) =>
+          Tracing.isOn(fiber)
+            ? tracedFetch(shelf, load, (load) => fetch(shelf, slots, intent, load))
+            : fetch(shelf, slots, intent, load),
         ),
       isComplete: (shelf) => {
         // A node that is one heartbeat behind still writes entries of the last generation.
@@ -119,7 +134,11 @@ export const makeRealm: (options: Options) => Effect.Effect<Running, never, Scop
           : !memory.isLossy(shelf) && intactFor > shelf.memTtl
       },
       prepare: (tags) => writer.prepare(tags),
-      write: (change, options) => writer.write(change, options?.once ?? false),
+      write: (change, options) =>
+        Effect.withFiberRuntime((fiber) => {
+          const writing = writer.write(change, options?.once ?? false)
+          return isEnabled && Tracing.isOn(fiber) ? tracedWrite(change, writing, isSuspending) : writing
+        }),
       countInvalidation: (shelf) => metersOf(shelf).forEach((meters) => meters.invalidations(1)),
     }
     return { realm, setTenure }

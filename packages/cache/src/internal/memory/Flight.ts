@@ -1,9 +1,14 @@
-import * as Deferred from "effect/Deferred"
+/** Loads that readers share. Every read that leaves memory passes through here, so it is callbacks and not Deferreds. */
 import * as Effect from "effect/Effect"
-import type * as Exit from "effect/Exit"
+import * as Exit from "effect/Exit"
 import type { RuntimeFiber } from "effect/Fiber"
 import * as FiberId from "effect/FiberId"
-import type { Answers, Intent } from "../../plumbing/Store.js"
+import type * as Context from "effect/Context"
+import * as Runtime from "effect/Runtime"
+import * as RuntimeFlags from "effect/RuntimeFlags"
+import type { Answers, Found, Intent, Load, Slot } from "../../plumbing/Store.js"
+
+const runtimeFlags = RuntimeFlags.make(RuntimeFlags.Interruption, RuntimeFlags.CooperativeYielding)
 
 /** One load, in a fiber of its own, so that it lasts for as long as any of its readers still wants it. */
 export class Flight {
@@ -12,40 +17,86 @@ export class Flight {
   isAbandoned = false
   /** How many keys it loads. */
   size = 0
-  readonly #outcome = Deferred.unsafeMake<Answers, unknown>(FiberId.none)
+  outcome: Exit.Exit<Answers, unknown> | undefined
   #fiber: RuntimeFiber<unknown, unknown> | undefined
+  readonly #onLanding: Array<() => void> = []
   #readers = 0
 
   constructor(intent: Intent) {
     this.intent = intent
   }
 
-  /** Runs the load with the caller's services. `land` sees its outcome before any reader does. */
+  /** Runs the load with a reader's services and FiberRefs. `land` sees its answers, or their lack, before any reader. */
   start<E, R>(
+    reader: RuntimeFiber<unknown, unknown>,
     load: Effect.Effect<Answers, E, R>,
-    land: (exit: Exit.Exit<Answers, E>) => void,
-  ): Effect.Effect<void, never, R> {
-    return Effect.map(Effect.forkDaemon(Effect.interruptible(load)), (fiber) => {
-      this.#fiber = fiber
-      fiber.addObserver((exit) => {
-        land(exit)
-        Deferred.unsafeDone(this.#outcome, exit)
-      })
+    land: (answers: Answers | undefined) => void,
+  ): void {
+    const context = reader.currentContext as Context.Context<R>
+    this.#fiber = Runtime.runFork(Runtime.make({ context, fiberRefs: reader.getFiberRefs(), runtimeFlags }), load)
+    this.#fiber.addObserver((exit) => {
+      this.outcome = exit as Exit.Exit<Answers, E>
+      land(Exit.isSuccess(this.outcome) ? this.outcome.value : undefined)
+      for (const onLanding of this.#onLanding) onLanding()
     })
   }
 
-  /** Waits for the load. Readers of one key are taken to fail in the same ways. */
-  answers<E>(): Effect.Effect<Answers, E> {
-    return Deferred.await(this.#outcome) as Effect.Effect<Answers, E>
-  }
-
-  board(): void {
+  board(onLanding: () => void): void {
     this.#readers++
+    if (this.outcome === undefined) this.#onLanding.push(onLanding)
+    else onLanding()
   }
 
   leave(): void {
-    if (--this.#readers > 0) return
+    if (--this.#readers > 0 || this.outcome !== undefined) return
     this.isAbandoned = true
-    if (this.#fiber?.unsafePoll() === null) this.#fiber.unsafeInterruptAsFork(FiberId.none)
+    this.#fiber?.unsafeInterruptAsFork(FiberId.none)
   }
+}
+
+/** Where a reader gets the answer for its slot at `position`. */
+export interface Ride {
+  readonly position: number
+  readonly seat: { readonly flight: Flight; readonly index: number }
+}
+
+/** Takes the rides that `embark` gives, and completes `answers` from them. Readers of one key are taken to fail alike. */
+export const travel = <E, R>(
+  slots: ReadonlyArray<Slot>,
+  answers: Array<Found | undefined>,
+  load: Load<E, R>,
+  embark: () => ReadonlyArray<Ride>,
+): Effect.Effect<Answers, E, R> =>
+  Effect.async((resume) => {
+    const rides = embark()
+    let flying = rides.length
+    const onLanding = () => --flying === 0 && resume(collect(slots, answers, load, rides))
+    for (const { seat } of rides) seat.flight.board(onLanding)
+    return Effect.sync(() => rides.forEach(({ seat }) => seat.flight.leave()))
+  })
+
+const collect = <E, R>(
+  slots: ReadonlyArray<Slot>,
+  answers: Array<Found | undefined>,
+  load: Load<E, R>,
+  rides: ReadonlyArray<Ride>,
+): Effect.Effect<Answers, E, R> => {
+  const failed: Array<Ride> = []
+  for (const ride of rides) {
+    const outcome = ride.seat.flight.outcome!
+    if (Exit.isSuccess(outcome)) answers[ride.position] = outcome.value[ride.seat.index]
+    else failed.push(ride)
+  }
+  if (failed.length === 0) return Effect.succeed(answers)
+
+  // Another reader's batch may have failed for a key that this one didn't ask for.
+  const retries = Array.from(new Set(failed.map(({ seat }) => seat.flight)), (flight) => {
+    const positions = failed.flatMap(({ seat, position }) => (seat.flight === flight ? position : []))
+    const failure = flight.outcome as Exit.Exit<Answers, E>
+    const alone = () => load(positions.map((position) => slots[position]!))
+    return Effect.map(positions.length < flight.size ? Effect.orElse(failure, alone) : failure, (found) =>
+      positions.forEach((position, i) => (answers[position] = found[i])),
+    )
+  })
+  return Effect.as(Effect.all(retries), answers)
 }

@@ -1,6 +1,6 @@
 import type { Clock } from "effect/Clock"
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
+import type { RuntimeFiber } from "effect/Fiber"
 import type { Entry } from "../../plumbing/Entry.js"
 import type { Shelf } from "../../plumbing/Shelf.js"
 import type {
@@ -15,9 +15,10 @@ import type {
   Slot,
   Store,
 } from "../../plumbing/Store.js"
-import { Flight } from "./Flight.js"
+import { Flight, type Ride, travel } from "./Flight.js"
+import { Journal } from "./Journal.js"
 import { Rack, type Seat } from "./Rack.js"
-import { areCurrent, Stamps } from "./Stamps.js"
+import { areCurrent, type Stamp, Stamps } from "./Stamps.js"
 
 const familyOf = (key: string) => key.slice(0, key.indexOf("|") + 1)
 
@@ -28,6 +29,9 @@ const serves = (flying: Intent, wanted: Intent) => flying === wanted || (flying 
 export class MemoryStore implements Store {
   readonly #clock: Clock
   readonly #stamps = new Stamps()
+  /** For the keys that narrowed entries show. */
+  readonly #keyStamps = new Stamps()
+  readonly #journal = new Journal()
   readonly #racks = new Map<Shelf, Rack>()
   /** The racks that have had a key of each family, so that an invalidation needn't visit the others. */
   readonly #families = new Map<string, Set<Rack>>()
@@ -45,45 +49,18 @@ export class MemoryStore implements Store {
   }
 
   fetch<E, R>(request: Request, load: Load<E, R>): Effect.Effect<Answers, E, R> {
-    return Effect.uninterruptibleMask((restore) => {
-      const { shelf, slots, intent } = request
-      const rack = this.#rackOf(shelf)
+    return Effect.withFiberRuntime((fiber) => {
+      const rack = this.#rackOf(request.shelf)
       const hits = this.#look(rack, request)
       if (!hits.includes(undefined)) return Effect.succeed(hits)
-
-      const own = new Flight(intent)
-      const taken: Array<readonly [Slot, Seat]> = []
-      const seats = slots.map((slot, position) => {
-        if (hits[position] !== undefined) return undefined
-        const other = this.#cleanSeat(rack, slot.key)
-        if (other !== undefined && serves(other.flight.intent, intent)) return other
-        const seat = { flight: own, index: own.size++, stamps: this.#stamps.take(slot.tags) }
-        taken.push([slot, seat])
-        const yields = intent === "peek" || (intent === "get" && other !== undefined)
-        if (!yields) this.#enrol(rack, slot.key).seats.set(slot.key, seat)
-        return seat
-      })
-      if (taken.length > 0 && intent !== "peek" && shelf.mode !== "redis") rack.meters.loads(1)
-
-      const flights = [...new Set(seats.flatMap((seat) => seat?.flight ?? []))]
-      for (const flight of flights) flight.board()
-      const loading = Effect.suspend(() => load(taken.map(([slot]) => slot)))
-      const answers = [...hits]
-      const collect = (flight: Flight) => {
-        const positions = seats.flatMap((seat, position) => (seat?.flight === flight ? position : []))
-        const shared = Effect.map(flight.answers<E>(), (loaded) => positions.map((at) => loaded[seats[at]!.index]))
-        // Another reader's batch may have failed for a key that this one didn't ask for.
-        const alone = () => load(positions.map((at) => slots[at]!))
-        return Effect.map(positions.length < flight.size ? Effect.orElse(shared, alone) : shared, (found) =>
-          positions.forEach((at, i) => (answers[at] = found[i])),
-        )
-      }
-      return (taken.length > 0 ? own.start(loading, (exit) => this.#land(rack, taken, exit)) : Effect.void).pipe(
-        Effect.zipRight(restore(Effect.forEach(flights, collect))),
-        Effect.ensuring(Effect.sync(() => flights.forEach((flight) => flight.leave()))),
-        Effect.as(answers),
-      )
+      return travel(request.slots, hits, load, () => this.#embark(rack, request, hits, load, fiber))
     })
+  }
+
+  /** Marks a seed that memory already has, and gives it that entry, which may have been decoded. */
+  recognize(seed: Put): Put {
+    const entry = this.#racks.get(seed.shelf)?.peek(seed.key)
+    return entry?.text === seed.entry.text ? { ...seed, entry, isKnown: true } : seed
   }
 
   write(change: Change): Effect.Effect<void> {
@@ -94,14 +71,19 @@ export class MemoryStore implements Store {
   }
 
   /** Drops entries, but for those to spare, and dirties their loads. */
-  invalidate({ keys, tags }: Invalidation, spared?: ReadonlySet<Entry>): void {
-    for (const tag of tags) this.#stamps.invalidate(tag)
-    for (const key of keys) this.#families.get(familyOf(key))?.forEach((rack) => rack.evict(key, spared))
+  invalidate({ keys, tags, extents }: Invalidation, spared?: ReadonlySet<Entry>): void {
+    for (const tag of tags) this.#stamps.invalidate(tag, extents?.[tag])
+    for (const key of keys) {
+      this.#keyStamps.invalidate(key)
+      this.#families.get(familyOf(key))?.forEach((rack) => rack.evict(key, spared))
+    }
+    this.#journal.record(keys)
   }
 
   /** Drops every entry, and dirties every load. */
   clear(): void {
     for (const rack of this.#racks.values()) rack.clear()
+    this.#journal.record("every key")
   }
 
   /** Whether an entry that would still be valid has been dropped for lack of room. */
@@ -109,13 +91,47 @@ export class MemoryStore implements Store {
     return this.#clock.unsafeCurrentTimeMillis() < this.#rackOf(shelf).lossyUntil
   }
 
-  #look(rack: Rack, { shelf, slots, intent }: Request): Answers {
+  #look(rack: Rack, { shelf, slots, intent }: Request): Array<Found | undefined> {
     if (shelf.mode === "redis") return slots.map(() => undefined)
     return slots.map(({ key }): Found | undefined => {
       const entry = intent === "reload" ? undefined : intent === "peek" ? rack.peek(key) : rack.get(key)
       if (intent !== "peek") rack.meters[entry ? "hits" : "misses"](1)
-      return entry && { entry }
+      return entry && { entry, tier: "mem" }
     })
+  }
+
+  /** Seats each slot that was missed: in a load that is under way, or else in a new one. */
+  #embark<E, R>(
+    rack: Rack,
+    { shelf, slots, intent }: Request,
+    hits: Answers,
+    load: Load<E, R>,
+    fiber: RuntimeFiber<unknown, unknown>,
+  ): ReadonlyArray<Ride> {
+    const own = new Flight(intent)
+    const taken: Array<Seat> = []
+    const rides: Array<Ride> = []
+    slots.forEach((slot, position) => {
+      if (hits[position] !== undefined) return
+      const other = this.#cleanSeat(rack, slot.key)
+      if (other !== undefined && serves(other.flight.intent, intent)) return void rides.push({ position, seat: other })
+      const seat = this.#seat(slot, own)
+      rides.push({ position, seat })
+      taken.push(seat)
+      const yields = intent === "peek" || (intent === "get" && other !== undefined)
+      if (!yields) this.#enrol(rack, slot.key).seats.set(slot.key, seat)
+    })
+    if (taken.length === 0) return rides
+    if (intent !== "peek" && shelf.mode !== "redis") rack.meters.loads(1)
+    const loading = Effect.suspend(() => load(taken.map(({ slot }) => slot)))
+    own.start(fiber, loading, (answers) => taken.forEach((seat) => this.#land(rack, seat, answers?.[seat.index])))
+    return rides
+  }
+
+  #seat(slot: Slot, flight: Flight): Seat {
+    const { tags, narrowing } = slot
+    const narrowed = narrowing && { stamps: this.#stamps.takeNarrowed(tags, narrowing), since: this.#journal.end }
+    return { slot, flight, index: flight.size++, stamps: this.#stamps.take(tags), narrowed }
   }
 
   #cleanSeat(rack: Rack, key: string): Seat | undefined {
@@ -123,15 +139,22 @@ export class MemoryStore implements Store {
     return seat !== undefined && !seat.flight.isAbandoned && areCurrent(seat.stamps) ? seat : undefined
   }
 
-  #land(rack: Rack, taken: ReadonlyArray<readonly [Slot, Seat]>, exit: Exit.Exit<Answers, unknown>): void {
-    for (const [{ key }, seat] of taken) {
-      if (rack.seats.get(key) !== seat) continue
-      rack.seats.delete(key)
-      const found = Exit.isSuccess(exit) ? exit.value[seat.index] : undefined
-      if (found === undefined || !areCurrent(seat.stamps)) continue
-      rack.set(key, found, seat.stamps)
-      found.seeds?.forEach((seed) => this.#put(seed))
-    }
+  #land(rack: Rack, seat: Seat, found: Found | undefined): void {
+    const { key } = seat.slot
+    const isSeated = rack.seats.get(key) === seat
+    if (isSeated) rack.seats.delete(key)
+    if (found === undefined) return
+    const stamps = this.#narrowStamps(seat, found.entry) ?? (isSeated ? seat.stamps : undefined)
+    if (stamps === undefined || !areCurrent(stamps)) return
+    rack.set(key, found, stamps)
+    found.seeds?.forEach((seed) => seed.isKnown || this.#put(seed))
+  }
+
+  /** Which keys an entry shows is known only once it has been loaded, so the journal has to vouch for them until then. */
+  #narrowStamps({ slot, narrowed }: Seat, entry: Entry): ReadonlyArray<Stamp> | undefined {
+    const keys = narrowed && slot.narrowing!.keysOf(entry)
+    if (keys === undefined || Journal.hasAny(narrowed!.since, [slot.key, ...keys])) return undefined
+    return [...narrowed!.stamps, ...this.#keyStamps.take(keys)]
   }
 
   #put({ shelf, key, tags, entry }: Put): void {
@@ -140,7 +163,7 @@ export class MemoryStore implements Store {
 
   #enrol(rack: Rack, key: string): Rack {
     const family = familyOf(key)
-    this.#families.set(family, (this.#families.get(family) ?? new Set<Rack>()).add(rack))
+    if (this.#families.get(family)?.add(rack) === undefined) this.#families.set(family, new Set([rack]))
     return rack
   }
 

@@ -11,6 +11,7 @@ export class Pending implements Participant {
   readonly #tags = new Set<string>()
   /** What others must invalidate if the process dies as it commits. */
   readonly #atRisk = new Set<string>()
+  readonly #caches = new Set<string>()
   #repeatAfter: number | undefined
   #wasUnknown = false
 
@@ -37,7 +38,7 @@ export class Pending implements Participant {
     return undefined
   }
 
-  add({ keys, tags, puts = [], repeatAfter }: Change, atRisk: Iterable<string>): void {
+  add({ keys, tags, puts = [], caches = [], repeatAfter }: Change, atRisk: Iterable<string>): void {
     for (const tag of tags) this.#tags.add(tag)
     if (tags.length > 0) {
       for (const [key, put] of this.#keys)
@@ -45,6 +46,7 @@ export class Pending implements Participant {
     }
     for (const key of keys) this.#keys.set(key, undefined)
     for (const put of puts) this.#keys.set(put.key, put)
+    for (const cache of caches) this.#caches.add(cache)
     for (const tag of atRisk) this.#atRisk.add(tag)
     if (repeatAfter !== undefined) this.#repeatAfter = Math.max(repeatAfter, this.#repeatAfter ?? 0)
   }
@@ -66,6 +68,12 @@ export class Pending implements Participant {
 
   #change(): Change {
     const puts = [...this.#keys.values()].filter((put) => put !== undefined)
-    return { keys: [...this.#keys.keys()], tags: [...this.#tags], puts, repeatAfter: this.#repeatAfter }
+    return {
+      keys: [...this.#keys.keys()],
+      tags: [...this.#tags],
+      puts,
+      caches: [...this.#caches],
+      repeatAfter: this.#repeatAfter,
+    }
   }
 }

@@ -4,13 +4,14 @@ import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import type * as Schema from "effect/Schema"
 import { InvalidCache } from "../../CacheError.js"
+import type * as CachePolicy from "../../CachePolicy.js"
 import { digestOf, Entry } from "../../plumbing/Entry.js"
 import * as Shelf from "../../plumbing/Shelf.js"
 import type { Slot } from "../../plumbing/Store.js"
 import { fromText, keyText, toText } from "./text.js"
 
 /** What a named cache holds, and how. */
-export interface Options<K, KI, A, I> extends Shelf.Options {
+export interface Options<K, KI, A, I> extends CachePolicy.Options {
   /** Two keys are the same if they encode to the same data. */
   readonly key: Schema.Schema<K, KI>
   /** Values are stored in their encoded form, which must be plain data. For absence, use `Schema.Option` or `NullOr`. */
@@ -24,7 +25,7 @@ export interface Options<K, KI, A, I> extends Shelf.Options {
   /** Changes wait for this datasource's transaction only. By default, they wait for the latest one to have begun. */
   readonly datasource?: string | { readonly name: string }
   /** Repeats each removal after a delay, which is 3 seconds for `true`. */
-  readonly doubleDelete?: Shelf.DoubleDelete
+  readonly doubleDelete?: CachePolicy.DoubleDelete
 }
 
 /** A named cache's options, worked out. */

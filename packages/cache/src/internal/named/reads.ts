@@ -13,6 +13,7 @@ export interface View<K, A> {
   readonly definition: Definition<K, A>
   readonly realm: Realm
   readonly ambient: Ambient
+  readonly isTraced: boolean
 }
 
 /** Gives one value for each key, in order. */
@@ -97,9 +98,9 @@ export const findOrLoad: <K, A, E, R>(
   return slots.map(({ key }) => values.get(key) as A)
 })
 
-/** A hit in memory, at once. */
-export const findNow = <K, A>({ definition, realm, ambient }: View<K, A>, key: K): Option.Option<A> => {
-  if (ambient.units.length > 0 || !realm.isTrusted()) return Option.none()
+/** A hit in memory, at once. A traced read goes the long way, which makes its span. */
+export const findNow = <K, A>({ definition, realm, ambient, isTraced }: View<K, A>, key: K): Option.Option<A> => {
+  if (ambient.units.length > 0 || isTraced || !realm.isTrusted()) return Option.none()
   const entry = realm.unsafeGet(realm.shelf(definition.shelf), definition.slotOf(key, ambient).key)
   return entry === undefined ? Option.none() : definition.decode(entry)
 }

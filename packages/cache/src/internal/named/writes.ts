@@ -10,10 +10,10 @@ export const change = <K, A>(
   wanted: Change,
 ): Effect.Effect<void, CacheUnreachable> => {
   if (wanted.keys.length + wanted.tags.length === 0) return Effect.void
-  const { datasource, repeatAfter, tag, shelf } = definition
+  const { name, datasource, repeatAfter, tag, shelf } = definition
   realm.countInvalidation(realm.shelf(shelf))
   // Repeating a `set` would only remove its value.
-  const full = wanted.puts?.length ? wanted : { ...wanted, repeatAfter }
+  const full = { ...wanted, caches: [name], repeatAfter: wanted.puts?.length ? undefined : repeatAfter }
   const unit = ambient.units.findLast((unit) => datasource === undefined || unit.datasource === datasource)
   if (unit === undefined) return realm.write(full)
   // A fiber that has outlived its transaction can't know whether its value was committed.

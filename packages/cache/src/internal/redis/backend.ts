@@ -3,29 +3,19 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Redacted from "effect/Redacted"
 import type * as Scope from "effect/Scope"
-import type { ConnectionOptions } from "node:tls"
 import { InvalidCache } from "../../CacheError.js"
 import type { Channel, Member, Service } from "../coherence/Channel.js"
+import type { RedisOptions } from "../options.js"
 import { Commands } from "./Commands.js"
 import { makeClient, type Target } from "./connect.js"
 import { makeOutageLog, watchRecovery } from "./outages.js"
-import { format } from "./scripts.js"
+import { format, type Script } from "./scripts.js"
 import { makeStore } from "./store.js"
 import { Subscriber } from "./Subscriber.js"
 
-/** How to reach Redis. */
-export interface RedisOptions {
-  /** `redis://user:password@host:6379/0`, or `rediss://` for TLS. */
-  readonly url: string | Redacted.Redacted
-  /** Begins every key. Apps that share a Redis each need their own. The default is `"varve"`. */
-  readonly namespace?: string
-  /** How long Redis may take to answer before it counts as down. The default is 500 milliseconds. */
-  readonly timeout?: Duration.DurationInput
-  readonly tls?: ConnectionOptions
-}
-
 const check = Effect.fnUntraced(function* (options: RedisOptions) {
-  const { namespace = "varve", tls } = options
+  const { namespace = "varve" } = options
+  const tls = options.tls === true ? {} : options.tls || undefined
   const refuse = (reason: string) => new InvalidCache({ cache: namespace, reason })
   const url = Redacted.isRedacted(options.url) ? Redacted.value(options.url) : options.url
   if (!/^rediss?:\/\//.test(url) || !URL.canParse(url) || !/^\/?\d*$/.test(new URL(url).pathname)) {
@@ -67,8 +57,7 @@ export const makeRedis: (options: RedisOptions) => Effect.Effect<Service, Invali
         Effect.promise(() => subscriber.add(subscription)),
         () => Effect.sync(() => subscriber.remove(subscription)),
       )
-      const call = <A>(script: Parameters<Commands["call"]>[0], args?: object) =>
-        commands.call<A>(script, prefix, () => ({ ...address, ...args }))
+      const call = <A>(script: Script, args?: object) => commands.call<A>(script, prefix, { ...address, ...args })
       return {
         store: makeStore(commands, address),
         registry: call<string>("varveOpen"),
@@ -84,5 +73,11 @@ export const makeRedis: (options: RedisOptions) => Effect.Effect<Service, Invali
       } satisfies Channel
     })
 
-    return { identity: () => commands.run && `Redis ${commands.run} ${place}`, join }
+    let known: { readonly run?: string; readonly identity?: string } = {}
+    const identity = () => {
+      const { run } = commands
+      if (run !== undefined && run !== known.run) known = { run, identity: `Redis ${run} ${place}` }
+      return run && known.identity
+    }
+    return { identity, join }
   })

@@ -23,7 +23,8 @@ export const makeClient = ({ url, timeout, tls }: Target): Effect.Effect<Redis, 
           autoResendUnfulfilledCommands: false,
           autoResubscribe: false,
           maxRetriesPerRequest: 0,
-          enableAutoPipelining: true,
+          // By default it asks a server that is loading its data again only after up to ten seconds.
+          maxLoadingRetryTime: 500,
           // For connecting and subscribing. Scripts have a timeout of their own, which allows for a stalled process.
           commandTimeout: 4 * timeout,
           connectTimeout: 4 * timeout,

@@ -22,19 +22,19 @@ local function whole(number) return string.format('%.0f', number) end
 
 const entries = `
 local tokenLife = 60000
-local stamps, issued = {}, 0
+local stamps, issued, lives = {}, 0, {}
 local function extend(key, millis)
   if redis.call('pttl', key) < millis then redis.call('pexpire', key, whole(millis)) end
 end
-local function headerOf(tags, issues)
-  local header = args.generation
+local function headerOf(generation, tags, issues)
+  local header = generation
   for _, tag in ipairs(tags) do
     local stamp = stamps[tag] or redis.call('get', prefix .. 't:' .. tag)
     if not stamp then
       if not issues then return nil end
       issued = issued + 1
       stamp = args.nonce .. issued
-      redis.call('set', prefix .. 't:' .. tag, stamp, 'px', tokenLife)
+      if redis.pcall('set', prefix .. 't:' .. tag, stamp, 'px', tokenLife).err then return nil end
     end
     stamps[tag] = stamp
     header = header .. ' ' .. stamp
@@ -42,11 +42,14 @@ local function headerOf(tags, issues)
   return header
 end
 -- Texts are arguments of their own, so that they aren't escaped and parsed again.
-local function store(item)
+local function store(generation, item)
   local key = prefix .. 'e:' .. item.key
-  redis.call('hset', key, item.shape, headerOf(item.tags, true) .. '\\nV' .. whole(now + item.ttl) .. '\\n' .. ARGV[item.text])
+  redis.call('hset', key, item.shape, headerOf(generation, item.tags, true) .. '\\nV' .. whole(now + item.ttl) .. '\\n' .. ARGV[item.text])
   if redis.call('hlen', key) == 1 then redis.call('pexpire', key, whole(item.ttl)) else extend(key, item.ttl) end
-  for _, tag in ipairs(item.tags) do extend(prefix .. 't:' .. tag, item.ttl) end
+  for _, tag in ipairs(item.tags) do lives[tag] = math.max(lives[tag] or 0, item.ttl) end
+end
+local function keepStamps()
+  for tag, millis in pairs(lives) do extend(prefix .. 't:' .. tag, millis) end
 end
 `
 
@@ -70,28 +73,28 @@ local function repeatLater(json, delay, id)
 end
 `
 
-/** For each slot: a value and its time left, a token to fill with, `busy` for another's fresh token, or `none`. */
+/** For each key: a value's time left and its text, a token to fill with, `busy` for another's fresh token, or `none`. */
 const read = `${prelude}${entries}
-local answers = {}
-for i, slot in ipairs(args.slots) do
-  local key = prefix .. 'e:' .. slot.key
-  local held = redis.call('hget', key, args.shape)
-  local header = (held or args.claims) and headerOf(slot.tags, args.claims)
-  local _, last, found, kind, time = string.find(held or '', '^([^\\n]*)\\n([VT])(%d+)\\n')
-  if not found or found ~= header then kind = nil end
-  if kind == 'V' and tonumber(time) > now and not args.replaces then
-    answers[i] = { 'value', string.sub(held, last + 1), time - now }
-  elseif not args.claims then
-    answers[i] = { 'none' }
-  elseif kind == 'T' then
-    -- A token that was here before a load began is as good as its own, so a slow or dead loader holds nobody up.
-    answers[i] = now - time < args.patience and { 'busy' } or { 'token', held }
-  else
-    local token = header .. '\\nT' .. whole(now) .. '\\n' .. args.nonce
-    redis.call('hset', key, args.shape, token)
-    extend(key, tokenLife)
-    answers[i] = { 'token', token }
+local function answer(group, key, header)
+  local held, kind, time, last = header and redis.call('hget', key, group.shape)
+  if held and string.sub(held, 1, #header) == header then
+    last, kind, time = select(2, string.find(held, '^\\n([VT])(%d+)\\n', #header + 1))
   end
+  if kind == 'V' and tonumber(time) > now and not group.replaces then return { time - now, string.sub(held, last + 1) } end
+  if not (header and group.claims) then return { 'none' } end
+  -- A token that was here before a load began is as good as its own, so a slow or dead loader holds nobody up.
+  if kind == 'T' then return now - time < args.patience and { 'busy' } or { 'token', held } end
+  issued = issued + 1
+  local token = header .. '\\nT' .. whole(now) .. '\\n' .. args.nonce .. issued
+  -- A full Redis refuses the token, and must still answer for the other keys.
+  if type(redis.pcall('hset', key, group.shape, token)) == 'table' then return { 'none' } end
+  extend(key, tokenLife)
+  return { 'token', token }
+end
+local answers = {}
+for _, group in ipairs(args.groups) do
+  local header = headerOf(group.generation, group.tags, group.claims)
+  for _, key in ipairs(group.keys) do answers[#answers + 1] = answer(group, prefix .. 'e:' .. key, header) end
 end
 return answers`
 
@@ -99,23 +102,28 @@ return answers`
 const fill = `${prelude}${entries}
 for _, fill in ipairs(args.fills) do
   local key = prefix .. 'e:' .. fill.key
-  if redis.call('hget', key, args.shape) == fill.token then
-    if #fill.items > 0 and headerOf(fill.tags, false) == string.match(fill.token, '^[^\\n]*') then
-      for _, item in ipairs(fill.items) do store(item) end
+  if redis.call('hget', key, fill.shape) == fill.token then
+    if #fill.items > 0 and headerOf(fill.generation, fill.tags, false) == string.match(fill.token, '^[^\\n]*') then
+      for _, item in ipairs(fill.items) do store(fill.generation, item) end
     else
-      redis.call('hdel', key, args.shape)
+      redis.call('hdel', key, fill.shape)
     end
   end
-end`
+end
+keepStamps()`
 
-/** Invalidates, stores, tells the nodes, and gives the time that the registry is still new for, then the nodes. */
+/** Invalidates, tells the nodes, stores, and gives the time that the registry is still new for, then the nodes. */
 const write = `${prelude}${entries}${registry}
 local _, born = open()
 -- A full Redis refuses only a script's first write, so this keeps values from being stored past its limit.
 if #args.items > 0 then redis.call('hset', registry, 'run', args.run) end
-invalidate(args.invalidation, args.node .. ' ' .. args.id)
-for _, item in ipairs(args.items) do store(item) end
-if args.repeatAfter then repeatLater(args.invalidation, args.repeatAfter, args.nonce) end
+for i, write in ipairs(args.writes) do
+  local invalidation = ARGV[write.invalidation]
+  invalidate(invalidation, args.node .. ' ' .. write.id)
+  if write.repeatAfter then repeatLater(invalidation, write.repeatAfter, args.nonce .. i) end
+end
+for _, item in ipairs(args.items) do store(args.generation, item) end
+keepStamps()
 local nodes, fields = {}, redis.call('hgetall', registry)
 for i = 1, #fields, 2 do
   local node = string.match(fields[i], '^n:(.*)')
@@ -164,8 +172,11 @@ return (open())`
 const leave = `${prelude}${registry}
 redis.call('hdel', registry, 'n:' .. args.node, 'w:' .. args.node)`
 
-/** Each script by the name that it gets on the client. */
-export const scripts: Record<`varve${"Read" | "Fill" | "Write" | "Beat" | "Note" | "Open" | "Leave"}`, string> = {
+/** The name that a script gets on the client. */
+export type Script = `varve${"Read" | "Fill" | "Write" | "Beat" | "Note" | "Open" | "Leave"}`
+
+/** Each script's Lua. */
+export const scripts: Record<Script, string> = {
   varveRead: read,
   varveFill: fill,
   varveWrite: write,

@@ -1,4 +1,5 @@
 import type * as Effect from "effect/Effect"
+import type { RuntimeFiber } from "effect/Fiber"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type * as ModelCache from "../../ModelCache.js"
 import type { Result, Statement, TextRow } from "../execution/Executor.js"
@@ -67,19 +68,42 @@ export interface Rows {
   readonly rows: ReadonlyArray<TextRow>
 }
 
+/** How a result becomes rows that aren't the model's own. */
+export interface Projection<Row, E> {
+  /** The same object for reads that decode alike. */
+  readonly reader: object
+  readonly decode: (result: Result) => Effect.Effect<ReadonlyArray<Row>, E>
+}
+
+/** The fiber that is running a read. A hit in memory is answered during the call, so run what it gives at once. */
+export type Caller = RuntimeFiber<unknown, unknown>
+
 /** The cache around one datasource's executor. Each call joins the fiber's transaction, as the executor does. */
 export interface SourceCache {
-  /** Runs a read whose result is not whole rows: a count, a group, a projection. */
-  readonly result: <Row, E>(model: CachedModel<Row, E>, read: Read) => Effect.Effect<Result, DatabaseError>
+  /** Runs a read whose result is not rows, such as a count. */
+  readonly result: <Row, E>(
+    model: CachedModel<Row, E>,
+    read: Read,
+    caller: Caller,
+  ) => Effect.Effect<Result, DatabaseError>
+  /** Runs a read of some columns. The caller owns the rows, and may add to them. */
+  readonly projection: <Row, E>(
+    model: CachedModel<unknown, unknown>,
+    read: Read,
+    projection: Projection<Row, E>,
+    caller: Caller,
+  ) => Effect.Effect<ReadonlyArray<Row>, DatabaseError | E>
   /** Runs a read of whole rows of the model's table. The caller owns the rows, and may add to them. */
   readonly rows: <Row, E>(
     model: CachedModel<Row, E>,
     read: Read,
+    caller: Caller,
   ) => Effect.Effect<ReadonlyArray<Row>, DatabaseError | E>
   /** The rows that exist for these keys, in any order. The caller owns them. */
   readonly byKey: <Row, E>(
     model: CachedModel<Row, E>,
     read: KeyRead,
+    caller: Caller,
   ) => Effect.Effect<ReadonlyArray<Row>, DatabaseError | E>
   /** Runs a write, and invalidates what it changed once that is committed. */
   readonly write: <Row, E>(model: CachedModel<Row, E>, write: Write) => Effect.Effect<Result, DatabaseError>

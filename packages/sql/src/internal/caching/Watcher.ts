@@ -60,7 +60,9 @@ export class Watcher {
     const watcher = new Watcher(watching)
     const loops = [watcher.#wanted.whenOpen(watcher.#listen()), watcher.#reported.whenOpen(watcher.#clear())]
     return Effect.as(
-      Effect.forEach(loops, (loop) => Effect.forkScoped(Effect.interruptible(Effect.forever(loop)))),
+      Effect.forEach(loops, (loop) =>
+        Effect.forever(loop).pipe(Effect.withTracerEnabled(false), Effect.interruptible, Effect.forkScoped),
+      ),
       watcher,
     )
   }

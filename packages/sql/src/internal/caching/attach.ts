@@ -1,4 +1,5 @@
 import { Cache } from "@varve/cache/Cache"
+import * as Realms from "@varve/cache/plumbing/Realms"
 import * as Shelf from "@varve/cache/plumbing/Shelf"
 import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Effect from "effect/Effect"
@@ -9,10 +10,10 @@ import type { Site } from "../datasource/Site.js"
 import type { Executor } from "../execution/Executor.js"
 import { Catalog } from "./Catalog.js"
 import { longest } from "./Changes.js"
-import { byKey } from "./entities.js"
+import { Entities } from "./Entities.js"
 import { openFence } from "./fence.js"
 import { type Policy, policyOf, type Subject } from "./policy.js"
-import { makeQueries } from "./queries.js"
+import { Queries } from "./Queries.js"
 import type { Reading } from "./Reading.js"
 import type { SourceCache } from "./SourceCache.js"
 import type { Touch } from "./Touch.js"
@@ -49,7 +50,7 @@ export const attach: (
 }) {
   yield* checkOverrides(site.name, overrides)
   const fence = isPrivate ? undefined : yield* openFence(control)
-  const realm = yield* (yield* Cache).open({ fence, guardsNamed: isMain })
+  const realm = yield* Realms.of(yield* Cache).open({ label: site.name, fence, guardsNamed: isMain })
   const isEnabled = realm.isEnabled && (isPrivate || fence !== undefined)
   if (!isPrivate && fence === undefined) {
     yield* Effect.logWarning(
@@ -87,5 +88,13 @@ export const attach: (
   const forget = (name: string) => writes.forget({ name, tenant: undefined })
   const watcher = yield* Watcher.make({ site, realm, aside, forget })
   const reading: Reading = { site, realm, catalog, watcher, policyOf: policyFor }
-  return { ...writes, ...makeQueries(reading), byKey: byKey(reading) }
+  const queries = new Queries(reading)
+  const entities = new Entities(reading, queries)
+  return {
+    ...writes,
+    result: (model, read, caller) => queries.result(model, read, caller),
+    projection: (model, read, projection, caller) => queries.projection(model, read, projection, caller),
+    rows: (model, read, caller) => queries.rows(model, read, caller),
+    byKey: (model, read, caller) => entities.byKey(model, read, caller),
+  } satisfies SourceCache
 })

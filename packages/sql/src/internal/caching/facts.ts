@@ -26,6 +26,10 @@ export interface Facts {
   readonly isWatched: boolean
   /** Its primary key, if rows can be evicted by that. */
   readonly key: ReadonlyArray<{ readonly column: string; readonly kind: KeyKind }> | null
+  /** The columns of those types, whether they are in the key or not. */
+  readonly comparable: ReadonlyArray<{ readonly column: string; readonly kind: KeyKind }>
+  /** It has a rule or a trigger that may change more of its rows than a statement returns. */
+  readonly rewritesItself: boolean
   readonly cascades: ReadonlyArray<Cascade>
   /** The columns that an update may change without setting them: generated ones, and those that a trigger names. */
   readonly derived: ReadonlyArray<string>
@@ -68,13 +72,16 @@ with recursive
     where not tgisinternal and pronamespace::regnamespace::text <> '_varve'
       and tgrelid in (select id from kin union select id from reached)
   ),
-  key as (
+  columns as (
     select attname, attnum, case
       when atttypid in ('int2'::regtype, 'int4'::regtype, 'int8'::regtype) then 'integer'
       when atttypid = 'uuid'::regtype then 'uuid'
       when atttypid in ('text'::regtype, 'varchar'::regtype) and collisdeterministic then 'text' end as kind
-    from pg_constraint join pg_attribute on attrelid = conrelid and attnum = any (conkey)
-      left join pg_collation on pg_collation.oid = attcollation
+    from pg_attribute left join pg_collation on pg_collation.oid = attcollation
+    where attrelid = to_regclass(${name}) and attnum > 0
+  ),
+  key as (
+    select columns.* from pg_constraint join columns on attnum = any (conkey)
     where contype = 'p' and conrelid = to_regclass(${name})
   )
 select json_build_object(
@@ -94,6 +101,10 @@ select json_build_object(
     select json_agg(json_build_object('column', attname, 'kind', kind) order by attnum) from key
     having count(kind) = count(*)
   ) end,
+  'comparable', array(select json_build_object('column', attname, 'kind', kind) from columns where kind is not null),
+  'rewritesItself', relhasrules or exists (
+    select from triggers join kin using (id) where words && array[lower(relname), 'execute', 'call']
+  ),
   'derived', array(
     select attname from pg_attribute where attrelid = own.oid and (attgenerated <> '' or exists (
       select from triggers join kin using (id) where is_before_update and lower(attname) = any (words)

@@ -1,4 +1,4 @@
-/** The two forms in which the query cache holds what a statement gave. */
+/** The forms in which the query cache holds what a statement gave. */
 import { Entry } from "@varve/cache/plumbing/Entry"
 import type { Realm } from "@varve/cache/plumbing/Realm"
 import * as Shelf from "@varve/cache/plumbing/Shelf"
@@ -7,8 +7,8 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { Result } from "../execution/Executor.js"
 import type { Facts } from "./facts.js"
-import { decodeEntries, entriesOf } from "./rowEntries.js"
-import type { CachedModel, TableUse } from "./SourceCache.js"
+import { decodeEntries, decodeNow, entriesOf } from "./rowEntries.js"
+import type { CachedModel, Projection, TableUse } from "./SourceCache.js"
 import { keyMaker, rowPrefix, rowTags } from "./tags.js"
 import { mostRows } from "./Touch.js"
 
@@ -23,14 +23,15 @@ export interface Form<A, E> {
 }
 
 /** A select's rows by key, each with the digest that it had when the select saw it. */
-interface Listing {
+export interface Listing {
   readonly keys: ReadonlyArray<string>
   readonly digests: ReadonlyArray<string>
 }
 
 const fromJson = Option.liftThrowable((text: string): Partial<Result & Listing> => ({ ...JSON.parse(text) }))
 
-const parse = (text: string): { readonly result?: Result; readonly listing?: Listing } => {
+/** Reads what any form has stored. An entry that has been spoiled has neither part. */
+export const parseStored = (text: string): { readonly result?: Result; readonly listing?: Listing } => {
   const held = Option.getOrUndefined(fromJson(text))
   if ([held?.rows, held?.fields].every(Array.isArray)) return { result: held as Result }
   return [held?.keys, held?.digests].every(Array.isArray) ? { listing: held as Listing } : {}
@@ -45,8 +46,22 @@ const whole = ({ fields, rows, rowCount }: Result): Found => {
 export const asResult: Form<Result, never> = {
   name: "result",
   store: whole,
-  answer: ({ entry }) => Effect.succeed(entry.parsed(parse).result),
+  answer: ({ entry }) => Effect.succeed(entry.parsed(parseStored).result),
   direct: Effect.succeed,
+}
+
+/** Keeps the whole result, and in memory, the rows that it decodes to. */
+export const asProjection = <Row, E>({ reader, decode }: Projection<Row, E>): Form<ReadonlyArray<Row>, E> => ({
+  name: asResult.name,
+  store: whole,
+  answer: ({ entry }) => Effect.succeed(entry.recall<ReadonlyArray<Row>>(reader) ?? decodeWhole(entry, reader, decode)),
+  direct: decode,
+})
+
+const decodeWhole = <Row, E>(entry: Entry, reader: object, decode: Projection<Row, E>["decode"]) => {
+  const rows = decodeNow(decode, entry.parsed(parseStored).result)
+  if (rows !== undefined) entry.remember(reader, rows)
+  return rows
 }
 
 /** A select's rows as entries of the entity cache, unless any of them has no place there. */
@@ -95,15 +110,15 @@ export const asListing = <Row, E>(
   },
   answer: ({ entry, seeds }, own) => {
     const loaded = seeds?.map((seed) => seed.entry)
-    if (loaded !== undefined) return decodeEntries(model, loaded)
-    const { result, listing } = entry.parsed(parse)
-    if (result !== undefined) return Effect.orElseSucceed(model.decode(result), () => undefined)
+    if (loaded !== undefined) return Effect.succeed(decodeEntries(model, loaded))
+    const { result, listing } = entry.parsed(parseStored)
+    if (result !== undefined) return Effect.succeed(decodeNow(model.decode, result))
     if (listing === undefined) return Effect.succeed(undefined)
     const tags = rowTags(own.id, table.tenant)
     const slots = listing.keys.map((key) => ({ key, tags }))
-    return Effect.flatMap(realm.fetch(shelf, slots, "get"), (answers) => {
+    return Effect.map(realm.fetch(shelf, slots, "get"), (answers) => {
       const entries = unchanged(listing, answers)
-      return entries ? decodeEntries(model, entries) : Effect.succeed(undefined)
+      return entries && decodeEntries(model, entries)
     })
   },
 })

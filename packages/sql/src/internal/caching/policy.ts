@@ -1,4 +1,5 @@
 import { InvalidCache } from "@varve/cache/CacheError"
+import type * as CachePolicy from "@varve/cache/CachePolicy"
 import { digestOf } from "@varve/cache/plumbing/Entry"
 import * as Shelf from "@varve/cache/plumbing/Shelf"
 import type * as ModelCache from "../../ModelCache.js"
@@ -18,7 +19,10 @@ export type Subject = Pick<CachedModel<unknown, unknown>, "name" | "options" | "
 const tuningOf = (given: ModelCache.Tuning | false | undefined): ModelCache.Tuning =>
   given === false ? { entity: false, query: false } : (given ?? {})
 
-const merge = (own: ModelCache.Tuning["query"], override: ModelCache.Tuning["query"]): Shelf.Options | undefined => {
+const merge = (
+  own: ModelCache.Tuning["query"],
+  override: ModelCache.Tuning["query"],
+): CachePolicy.Options | undefined => {
   if ((override ?? own) === false) return undefined
   const [base, top] = [own, override].map((options) => (typeof options === "object" ? options : {}))
   return { ...base, ...top, mem: { ...base!.mem, ...top!.mem }, redis: { ...base!.redis, ...top!.redis } }

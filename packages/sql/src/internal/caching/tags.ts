@@ -10,7 +10,8 @@
  * | `of T tenant`  | queries confined to that tenant     | a write confined to it                         |
  * | `any T`        | queries that aren't confined to one | every write                                    |
  *
- * Whatever invalidates a row also changes a tag of every query that could have found it.
+ * Whatever invalidates a row also changes a tag of every query that could have found it. In memory, a query may outlive
+ * a change of `of` or `any`: see `narrowing.ts`.
  */
 import type { Facts, KeyKind } from "./facts.js"
 
@@ -27,6 +28,10 @@ export const rowTags = (table: string, tenant: string | undefined): ReadonlyArra
 ]
 
 const ofTenant = (table: string, tenant: string) => `of ${table} ${JSON.stringify(tenant)}`
+
+/** The tag that a query and a write have in common if they are confined alike. */
+export const scopeTag = (table: string, tenant: string | undefined): string =>
+  tenant === undefined ? `any ${table}` : ofTenant(table, tenant)
 
 /** What a query depends on for one table that it reads. There is no telling which tenants' rows a view uses. */
 export const queryTags = ({ bases }: Facts, tenant: string | undefined): ReadonlyArray<string> =>
@@ -59,6 +64,10 @@ const spellings: Record<KeyKind, RegExp> = {
   text: /^\P{Surrogate}{0,256}$/u, // A longer one, which a request may send, would make a miss costly to keep.
 }
 
+/** Whether a value is spelled as PostgreSQL would spell it. */
+export const isSpelled = (kind: KeyKind, text: unknown): text is string =>
+  typeof text === "string" && spellings[kind].test(text)
+
 /** Ends a row's key. Undefined if the row can't be cached under it. */
 export type KeyMaker = (texts: ReadonlyArray<string | null>) => string | undefined
 
@@ -72,11 +81,11 @@ export const keyMaker = (
   tenantColumn: string | undefined,
   tenant: string | undefined,
 ): KeyMaker | undefined => {
-  const parts = key?.map(({ column, kind }) => ({ column, at: columns.indexOf(column), spelling: spellings[kind] }))
+  const parts = key?.map(({ column, kind }) => ({ column, kind, at: columns.indexOf(column) }))
   if (!parts?.every(({ column, at }) => at >= 0 || (column === tenantColumn && tenant !== undefined))) return undefined
-  const part = ({ at, spelling }: (typeof parts)[number], texts: Parameters<KeyMaker>[0]) => {
+  const part = ({ at, kind }: (typeof parts)[number], texts: Parameters<KeyMaker>[0]) => {
     const text = at < 0 ? tenant : texts[at]
-    return typeof text === "string" && spelling.test(text) ? text : undefined
+    return isSpelled(kind, text) ? text : undefined
   }
   if (parts.length === 1) return (texts) => part(parts[0]!, texts)
   return (texts) => {

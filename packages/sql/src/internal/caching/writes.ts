@@ -6,6 +6,7 @@ import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Predicate from "effect/Predicate"
 import type { Site } from "../datasource/Site.js"
+import * as Eager from "../execution/eager.js"
 import type { Executor } from "../execution/Executor.js"
 import { unitOn } from "../transaction/ambient.js"
 import { type Books, Changes, type Sweep } from "./Changes.js"
@@ -51,19 +52,21 @@ const isUnknown = (cause: Cause.Cause<unknown>) =>
 
 /** Runs a statement that is a transaction of its own, and invalidates unless it surely changed nothing. */
 const alone = <A, E, R>(writing: Writing, changes: Changes, text: string, run: Effect.Effect<A, E, R>) => {
-  const afterLoss = Effect.zipRight(
-    untilOver(writing, text),
-    Effect.suspend(() => changes.settle("unknown", graceMillis)),
-  )
   const settle = (exit: Exit.Exit<A, E>): Effect.Effect<unknown> => {
     if (Exit.isSuccess(exit)) return changes.settle("committed")
     if (!isUnknown(exit.cause)) return plainWrite.test(text) ? Effect.void : changes.settle("unknown")
+    const afterLoss = Effect.flatMap(untilOver(writing, text), () => changes.settle("unknown", graceMillis))
     return Effect.zipRight(
       changes.settle("unknown"),
-      Effect.forkIn(Effect.interruptible(afterLoss), writing.site.scope),
+      Effect.forkIn(Effect.interruptible(Effect.withTracerEnabled(afterLoss, false)), writing.site.scope),
     )
   }
-  return Effect.zipRight(changes.prepare, Effect.onExit(run, settle))
+  // This is `Effect.onExit` in half the steps. No `settle` fails.
+  return Eager.flatMap(changes.prepare, () =>
+    Effect.uninterruptibleMask((restore) =>
+      Effect.flatMap(Effect.exit(restore(run)), (exit) => Eager.flatMap(settle(exit), () => exit)),
+    ),
+  )
 }
 
 /** The half of a datasource's cache that invalidates. */
@@ -93,14 +96,16 @@ export const makeWrites = (writing: Writing): Pick<SourceCache, "write" | "raw" 
 
   return {
     write: (model, { statement, table, effect, returnsRows }) => {
-      const touch: Touch = { ...table, model, effect }
+      const touch: Touch = { name: table.name, tenant: table.tenant, model, effect, written: undefined }
+      // With no cache of its own, a process can only suspend those of others, which takes no details.
+      if (!writing.realm.isEnabled) return around([touch], statement.text, site.execute(statement))
       const run = Effect.map(site.execute(statement), (result) => {
         const { fields, rows, rowCount } = result
         const isKnown = (returnsRows || rowCount === 0) && rows.length <= mostRows
         if (isKnown) touch.written = { columns: fields.map(({ name }) => name), rows }
         return result
       })
-      return Effect.flatMap(withFollowers(touch), (touches) => around(touches, statement.text, run))
+      return Eager.flatMap(withFollowers(touch), (touches) => around(touches, statement.text, run))
     },
     raw: (text, run) =>
       Effect.flatMap(namedWrites, (tables) => {

@@ -7,6 +7,7 @@ import type { DatabaseError } from "../../DatabaseError.js"
 import type { WriteError } from "../../Model.js"
 import { InvalidCursor, InvalidQuery, InvalidRow } from "../../ModelError.js"
 import { TenantRequired, TenantsDisabled } from "../../TenantError.js"
+import type { Caller } from "../caching/SourceCache.js"
 import { Database, sourceOf } from "../datasource/current.js"
 import type { Source } from "../datasource/Source.js"
 import type { Result, Statement } from "../execution/Executor.js"
@@ -32,18 +33,20 @@ const noNames: Setting["names"] = new Map()
 export class Session implements Setting {
   readonly graph: Graph
   readonly cache: ModelCalls
+  readonly caller: Caller
   names: Setting["names"] = noNames
   /** There is none in a dry run. */
   readonly #source: Source | undefined
   readonly #tenancy: Tenancy
   readonly #ambient: Ambient.Ambient
 
-  constructor(graph: Graph, source: Source | undefined, tenancy: Tenancy, ambient: Ambient.Ambient) {
+  constructor(graph: Graph, source: Source | undefined, tenancy: Tenancy, caller: Caller) {
+    this.caller = caller
     this.graph = graph
     this.cache = source?.cache ?? stoppingCache
     this.#source = source
     this.#tenancy = tenancy
-    this.#ambient = ambient
+    this.#ambient = caller.getFiberRef(Ambient.ref)
   }
 
   tenantOf(table: Definition): string | undefined {
@@ -90,7 +93,7 @@ export const beginning = (graph: Graph, datasource: Effect.Effect<Source> | unde
     Effect.withFiberRuntime((fiber) => {
       const database = Context.unsafeGet(fiber.currentContext, Database)
       const source = fiber.getFiberRef(isDryRun) ? undefined : (named ?? sourceOf(fiber, database))
-      return call(new Session(graph, source, database.tenancy, fiber.getFiberRef(Ambient.ref)))
+      return call(new Session(graph, source, database.tenancy, fiber))
     })
   return datasource ? (call) => Effect.flatMap(datasource, (source) => begin(call, source)) : begin
 }

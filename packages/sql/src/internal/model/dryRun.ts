@@ -5,7 +5,7 @@ import type { SourceCache } from "../caching/SourceCache.js"
 import type { Statement } from "../execution/Executor.js"
 
 /** The part of the cache that models call. */
-export type ModelCalls = Pick<SourceCache, "result" | "rows" | "byKey" | "write" | "forget">
+export type ModelCalls = Pick<SourceCache, "result" | "projection" | "rows" | "byKey" | "write" | "forget">
 
 /** Whether model calls stop short of their first statement. */
 export const isDryRun: FiberRef.FiberRef<boolean> = FiberRef.unsafeMake(false, { join: (parent) => parent })
@@ -24,6 +24,7 @@ export const stopAt = (statement: Statement): Effect.Effect<never> => Effect.die
 /** Stands in for the cache in a dry run. */
 export const stoppingCache: ModelCalls = {
   result: (_, read) => stopAt(read.statement),
+  projection: (_, read) => stopAt(read.statement),
   rows: (_, read) => stopAt(read.statement),
   byKey: (_, read) => stopAt(read.statement(read.keys.map((_, position) => position))),
   write: (_, write) => stopAt(write.statement),

@@ -2,6 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { NotFound } from "../../ModelError.js"
+import * as Eager from "../execution/eager.js"
 import { keyIn, planByKey, planWholeRows, spellsOneWay } from "../plan/byKey.js"
 import { keyTexts, planKeys, trailOf } from "../plan/keyed.js"
 import { type Params, paramsOf } from "../plan/params.js"
@@ -22,9 +23,9 @@ const firstRows = (session: Session, table: Definition, where: unknown, params: 
     },
     (plan) => {
       if ("read" in plan) return readRows(session, table, plan, trailOf(params))
-      const reading = session.cache.byKey(table.cached, plan.byKey)
+      const reading = session.cache.byKey(table.cached, plan.byKey, session.caller)
       if (plan.selection.loads.length === 0) return reading
-      return Effect.flatMap(reading, (rows) => withRelations(session, rows, plan.selection, trailOf(params)))
+      return Eager.flatMap(reading, (rows) => withRelations(session, rows, plan.selection, trailOf(params)))
     },
   )
 
@@ -32,11 +33,11 @@ const firstOption = (rows: ReadonlyArray<Row> | undefined): Option.Option<Row> =
 
 /** `Model.get`. */
 export const get = (session: Session, table: Definition, where: unknown, params: Params): Step<Option.Option<Row>> =>
-  Effect.map(firstRows(session, table, where, params), firstOption)
+  Eager.map(firstRows(session, table, where, params), firstOption)
 
 /** `Model.getOrFail`. */
 export const getOrFail = (session: Session, table: Definition, where: unknown, params: Params): Step<Row> =>
-  Effect.flatMap(firstRows(session, table, where, params), ([row]) =>
+  Eager.flatMap(firstRows(session, table, where, params), ([row]) =>
     row ? Effect.succeed(row) : Effect.fail(new NotFound({ table: table.name })),
   )
 

@@ -28,7 +28,7 @@ const countAs = (session: Session, table: Definition, params: Params, keys?: Rea
   session.plan(
     table,
     (draft) => planCount(draft, keys ? paramsOf(draft, "count", params, keys) : params),
-    (read) => Effect.map(session.cache.result(table.cached, read), ({ rows }) => Number(rows[0]![0])),
+    (read) => Effect.map(session.cache.result(table.cached, read, session.caller), ({ rows }) => Number(rows[0]![0])),
   )
 
 /** `Model.count`. */
@@ -48,7 +48,7 @@ export const exists: Reader<boolean> = (session, table, params) =>
   session.plan(
     table,
     (draft) => planExists(draft, params),
-    (read) => Effect.map(session.cache.result(table.cached, read), ({ rows }) => rows.length > 0),
+    (read) => Effect.map(session.cache.result(table.cached, read, session.caller), ({ rows }) => rows.length > 0),
   )
 
 /** `Model.page`. */
@@ -57,7 +57,7 @@ export const page: Reader<{ rows: ReadonlyArray<Row>; next: string | null }> = (
     table,
     (draft) => planPage(draft, params),
     ({ read, selection, limit, cursorAfter }) =>
-      Effect.flatMap(session.cache.result(table.cached, read), (result) => {
+      Effect.flatMap(session.cache.result(table.cached, read, session.caller), (result) => {
         const next = result.rows.length > limit ? cursorAfter(result.rows[limit - 1]!) : null
         const kept = { ...result, rows: result.rows.slice(0, limit) }
         return Effect.map(rowsOf(session, table, kept, selection, trailOf(params)), (rows) => ({ rows, next }))
@@ -87,7 +87,7 @@ const nested = (flat: Row, outputs: AggregatePlan["outputs"]): Row => {
 }
 
 const readAggregates = (session: Session, table: Definition, { read, outputs }: AggregatePlan) =>
-  session.cache.result(table.cached, read).pipe(
+  session.cache.result(table.cached, read, session.caller).pipe(
     Effect.flatMap((result) => decodeRows(table.name, outputs, result)),
     Effect.map((rows) => rows.map((row) => nested(row, outputs))),
   )

@@ -1,6 +1,7 @@
 /** Runs the plans that give rows, and loads the rows' relations: one statement for each, however many parents. */
 import * as Effect from "effect/Effect"
 import { NotFound } from "../../ModelError.js"
+import * as Eager from "../execution/eager.js"
 import type { Result, TextRow } from "../execution/Executor.js"
 import { identityOf, planByKey, textsOf, type WholeRows } from "../plan/byKey.js"
 import { planRelation, planRelationByKey, type RelationPlan, type Trail } from "../plan/keyed.js"
@@ -22,8 +23,9 @@ export const withRelations = (
   trail: Trail,
 ): Step<ReadonlyArray<Row>> => {
   if (loads.length === 0) return Effect.succeed(rows)
-  const loading = Effect.forEach(loads, (load) => loadInto(session, rows, load, trail), { discard: true })
-  return Effect.map(loading, () => {
+  let loading: Step<void> = Effect.void
+  for (const load of loads) loading = Eager.flatMap(loading, () => loadInto(session, rows, load, trail))
+  return Eager.map(loading, () => {
     for (const name of borrowed) for (const row of rows) delete row[name]
     return rows
   })
@@ -49,11 +51,11 @@ export const readRows = (
   trail: Trail,
 ): Step<ReadonlyArray<Row>> => {
   const { read, selection } = plan
-  if (!selection.whole) {
-    const reading = session.cache.result(table.cached, read)
-    return Effect.flatMap(reading, (result) => rowsOf(session, table, result, selection, trail))
-  }
-  const reading = session.cache.rows(table.cached, read)
+  const { outputs } = selection
+  const projection = { reader: outputs, decode: (result: Result) => decodeRows(table.name, outputs, result) }
+  const reading = selection.whole
+    ? session.cache.rows(table.cached, read, session.caller)
+    : session.cache.projection(table.cached, read, projection, session.caller)
   if (selection.loads.length === 0) return reading
   return Effect.flatMap(reading, (rows) => withRelations(session, rows, selection, trail))
 }
@@ -62,7 +64,7 @@ const positionOf = (texts: TextRow): number => Number(texts.at(-1)) - 1
 
 /** Runs a read whose rows each end with the position of their key. */
 export const readGroups = (session: Session, table: Definition, plan: RowsPlan, trail: Trail): Step<Groups> =>
-  Effect.flatMap(session.cache.result(table.cached, plan.read), (result) =>
+  Effect.flatMap(session.cache.result(table.cached, plan.read, session.caller), (result) =>
     Effect.map(rowsOf(session, table, result, plan.selection, trail), (rows) => {
       const groups: Array<Array<Row>> = []
       rows.forEach((row, i) => (groups[positionOf(result.rows[i]!)] ??= []).push(row))
@@ -78,11 +80,18 @@ export const readGroupsByKey = (
   { use, selection }: WholeRows,
   trail: Trail,
 ): Step<Groups> =>
-  Effect.flatMap(session.cache.byKey(table.cached, planByKey(table, use, keys, trail.options.cache)), (rows) => {
-    const found = new Map(rows.map((row) => [identityOf(textsOf(table.key, row)), [row]]))
-    const groups = keys.map((key) => found.get(identityOf(key)))
-    return Effect.as(withRelations(session, rows, selection, trail), groups)
-  })
+  Eager.flatMap(
+    session.cache.byKey(table.cached, planByKey(table, use, keys, trail.options.cache), session.caller),
+    (rows) => {
+      const groups = keys.length === 1 ? [rows] : groupsOf(table, keys, rows)
+      return Eager.map(withRelations(session, rows, selection, trail), () => groups)
+    },
+  )
+
+const groupsOf = (table: Definition, keys: ReadonlyArray<TextRow>, rows: ReadonlyArray<Row>): Groups => {
+  const found = new Map(rows.map((row) => [identityOf(textsOf(table.key, row)), [row]]))
+  return keys.map((key) => found.get(identityOf(key)))
+}
 
 /** The different keys among some, and for each of those given, its position among the different ones. */
 export const distinctKeys = (
@@ -101,7 +110,7 @@ export const distinctKeys = (
 }
 
 const readCounts = (session: Session, table: Definition, { read }: RelationPlan): Step<ReadonlyArray<number>> =>
-  Effect.map(session.cache.result(table.cached, read), ({ rows }) => {
+  Effect.map(session.cache.result(table.cached, read, session.caller), ({ rows }) => {
     const counts: Array<number> = []
     for (const texts of rows) counts[positionOf(texts)] = Number(texts[0])
     return counts
@@ -127,7 +136,7 @@ const loadInto = (session: Session, parents: ReadonlyArray<Row>, load: Load, tra
     (draft) => planRelationByKey(draft, load, keys, below) ?? planRelation(draft, load, keys, below),
     (plan) => {
       if ("use" in plan) {
-        return Effect.flatMap(
+        return Eager.flatMap(
           unlessEmpty(() => readGroupsByKey(session, target, keys, plan, below)),
           assignRows,
         )
