@@ -3,10 +3,10 @@ import { NodeRuntime } from "@effect/platform-node"
 import { Cache } from "@varve/cache"
 import { Database, Migrator } from "@varve/sql"
 import { Console, Effect, Layer, Schema } from "effect"
-import { migrations } from "./migrations.js"
+import { migrations, migratorOptions } from "./migrations.js"
 
 const commands = {
-  migrate: Migrator.run(migrations),
+  migrate: Migrator.run(migrations, migratorOptions),
   status: Effect.flatMap(Migrator.status(migrations), (status) => Console.log(Migrator.formatStatus(status))),
   reset: Migrator.reset(migrations),
 }

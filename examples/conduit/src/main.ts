@@ -6,13 +6,13 @@ import { Database, Migrator } from "@varve/sql"
 import { Layer } from "effect"
 import { app } from "./app.js"
 import { Greeting } from "./greeting.js"
-import { migrations } from "./migrations.js"
+import { migrations, migratorOptions } from "./migrations.js"
 import { ConduitModule } from "./module.js"
 
 // Layers start from the bottom up, and stop from the top down.
 Greeting.pipe(
   Layer.provide(Server.layerConfig(app)), // PORT, HOST
-  Layer.provide(Migrator.layer(migrations)),
+  Layer.provide(Migrator.layer(migrations, migratorOptions)),
   Layer.provide(Module.layer(ConduitModule)), // JWT_SECRET
   Layer.provide(Database.layerConfig()), // DATABASE_URL, or an embedded PostgreSQL
   Layer.provide(Cache.layerConfig()), // REDIS_URL, or memory alone

@@ -1,4 +1,4 @@
-import { type Database, Migration } from "@varve/sql"
+import { type Database, Migration, type Migrator } from "@varve/sql"
 import { articleMigrations } from "./articles/migrations.js"
 import { commentMigrations } from "./comments/migrations.js"
 import { profileMigrations } from "./profiles/migrations.js"
@@ -13,3 +13,6 @@ export const migrations: ReadonlyArray<Migration.Module<Database.Database>> = [
   ...features,
   Migration.module("samples", [], { dependsOn: features, test: seed }),
 ]
+
+/** Old code might ignore a newer column that matters, such as the one that revokes tokens, so it refuses to start. */
+export const migratorOptions: Migrator.Options = { onNewerDatabase: "fail" }

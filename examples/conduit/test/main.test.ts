@@ -5,6 +5,7 @@ import { temporaryFolder } from "@varve/test-support/folder"
 import { freshDatabase, query } from "@varve/test-support/postgres"
 import { runScript, startScript } from "@varve/test-support/process"
 import { hasRedis, sharedRedisUrl } from "@varve/test-support/redis"
+import { restore } from "@varve/test-support/schema"
 import { Effect } from "effect"
 import { existsSync } from "node:fs"
 import { newUser, sessionOn, write } from "./harness.js"
@@ -37,6 +38,17 @@ it.scopedLive("with no settings it serves samples, stops its database on Ctrl-C,
     ]
     yield* second.stop
     expect(answers).toMatchObject([{ body: { articlesCount: 3 } }, { status: 200 }])
+  }),
+)
+
+it.scopedLive("it refuses a database that a later release has migrated", () =>
+  Effect.gen(function* () {
+    const env = { DATABASE_URL: yield* restore(new URL("formats/1.sql", import.meta.url)), PORT: "0" }
+    yield* query(env.DATABASE_URL, "insert into _varve.updates values ('users', 99, '')")
+    expect(yield* runScript(program, { env })).toEqual({
+      code: 1,
+      output: expect.stringContaining('"users" at version 99'),
+    })
   }),
 )
 

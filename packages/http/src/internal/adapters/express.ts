@@ -23,11 +23,11 @@ const translate = (error: unknown): unknown => {
 }
 
 /** Runs Express middleware, and then, if it calls `next`, the rest, whose answer is written to its response. */
-export const runExpress = Effect.fnUntraced(function* (
+export const runExpress: (
   middleware: ExpressMiddleware<never, never>,
   request: HttpRequest,
   next: Effect.Effect<HttpResponse>,
-) {
+) => Effect.Effect<HttpResponse> = Effect.fnUntraced(function* (middleware, request, next) {
   const verdict = Deferred.unsafeMake<void, unknown>(FiberId.none)
   const ended = Effect.unsafeMakeLatch()
   const fail = (error: unknown) => Deferred.unsafeDone(verdict, Effect.fail(translate(error)))

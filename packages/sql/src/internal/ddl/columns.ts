@@ -7,7 +7,11 @@ import { createIndex } from "./indexes.js"
 import * as Statements from "./statements.js"
 import { drop, type DropOptions, makeStep, nameOf, send, type Step, type TableRef } from "./step.js"
 
-/** The indexes and the foreign key that a column's options ask for. A column that is not new may have them already. */
+/**
+ * The indexes and the foreign key that a column's options ask for. A column that is not new may have them already.
+ *
+ * @internal
+ */
 export const stepsOfColumn = (
   table: string,
   field: string,

@@ -28,8 +28,8 @@ export const managedColumns = (options: TableOptions): Record<string, Column.Col
 }
 
 /** A column as it stands in CREATE TABLE and ADD COLUMN. */
-export const columnDefinition = (field: string, { type, filled, options }: Column.Column): string =>
-  words(quoteColumn(field), type, !options.nullable && "not null", filled)
+export const columnDefinition = (field: string, column: Column.Column): string =>
+  words(quoteColumn(field), column.type, !column.options.nullable && "not null", column.filled)
 
 /** A primary key. Two tenants may choose the same key, whereas the database never hands out an `id` twice. */
 export const primaryKey = (fields: ReadonlyArray<string>, hasTenant: boolean, fillsId: boolean): string => {
@@ -75,10 +75,11 @@ const inFull = (type: string): string =>
  */
 export const alterColumn = (
   field: string,
-  { type, filled, options }: Column.Column,
+  column: Column.Column,
   before: ColumnState | undefined,
   using: string | undefined,
 ): string => {
+  const { type, filled, options } = column
   const asIdentity = filled === Column.identity().filled
   const keepsType = using === undefined && before?.type === inFull(type)
   return [

@@ -4,7 +4,7 @@ import type { Definition, Field } from "../table/Definition.js"
 import type { Kind } from "../table/shape.js"
 
 /** A real column, as the catalog describes it. */
-export const RealColumn = Schema.Struct({
+export class RealColumn extends Schema.Class<RealColumn>("RealColumn")({
   name: Schema.String,
   /** As SQL spells it. */
   type: Schema.String,
@@ -17,10 +17,7 @@ export const RealColumn = Schema.Struct({
   filled: Schema.Boolean,
   /** The catalog knows nothing of a view's nulls and defaults. */
   inView: Schema.Boolean,
-})
-
-/** A real column, as the catalog describes it. */
-export type RealColumn = typeof RealColumn.Type
+}) {}
 
 const isJson = ({ baseType }: RealColumn) => baseType === "json" || baseType === "jsonb"
 const isNumeric = ({ category }: RealColumn) => category === "N"
