@@ -2,7 +2,7 @@ import { Module } from "@varve/core"
 import { Catalogue } from "./Catalogue.js"
 
 /** Products and their prices. */
-export const CatalogueModule: Module.Module<Catalogue, never, never, Catalogue> = Module.make("catalogue", {
+export const CatalogueModule: Module.Module<Catalogue> = Module.make("catalogue", {
   services: [Catalogue],
   exports: [Catalogue],
 })

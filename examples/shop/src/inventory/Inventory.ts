@@ -14,7 +14,7 @@ export class SoldOut extends Schema.TaggedError<SoldOut>()("SoldOut", { sku: Sch
 }
 
 /** Some units of a product. */
-export interface Item {
+interface Item {
   readonly productId: number
   readonly sku: string
   readonly units: number

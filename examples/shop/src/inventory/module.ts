@@ -2,7 +2,7 @@ import { Module } from "@varve/core"
 import { Inventory } from "./Inventory.js"
 
 /** Stock. */
-export const InventoryModule: Module.Module<Inventory, never, never, Inventory> = Module.make("inventory", {
+export const InventoryModule: Module.Module<Inventory> = Module.make("inventory", {
   services: [Inventory],
   exports: [Inventory],
 })

@@ -16,7 +16,7 @@ const sandbox = Effect.map(Module.logger, (log) =>
 )
 
 /** Payments, through a sandbox that moves no money and takes any card but `"declined"`. */
-export const PaymentsModule: Module.Module<Payments, never, never, Payments> = Module.make("payments", {
+export const PaymentsModule: Module.Module<Payments> = Module.make("payments", {
   services: [Provider.effect(Payments, sandbox)],
   exports: [Payments],
 })
