@@ -28,11 +28,12 @@ describe("a read", () => {
 
   it.scoped("goes to a writer if it locks, or is in a transaction", () =>
     Effect.gen(function* () {
-      const { servedBy, run, note } = yield* startNode()
+      const { servedBy, run, note, sql } = yield* startNode()
       yield* Effect.andThen(pauseReplay, note("locked"))
       const where = { text: "locked" }
       expect(yield* get(run(Notes.select({ where })))).toEqual([])
-      expect(yield* get(run(Notes.select({ where, lock: "update" })))).toMatchObject([where])
+      expect(yield* get(run(Transaction.run(Notes.select({ where, lock: "update" }))))).toMatchObject([where])
+      expect(yield* get(sql`select text from notes where text = 'locked' for update`)).toEqual([where])
       expect(yield* get(run(Transaction.run(servedBy, { readOnly: true })))).toBe("writer")
     }),
   )

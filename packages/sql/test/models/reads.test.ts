@@ -191,6 +191,14 @@ suite(tables + rows)("reads", (it) => {
     }).pipe(Transaction.run()),
   )
 
+  it.effect("a lock outside a transaction is refused, since it would hold nothing", () =>
+    Effect.gen(function* () {
+      const locking = Users.select({ where: { id: 1 }, lock: "update" })
+      expect(yield* Transaction.run(ids(locking))).toEqual([1])
+      expect(yield* refusal(locking)).toMatch(/^InvalidQuery.*inside Transaction.run/)
+    }),
+  )
+
   it.effect("any call shows its SQL without running", () =>
     Effect.gen(function* () {
       expect(yield* Model.toSql(Posts.select({ columns: ["id"], where: { title: "x'" }, limit: 1 }))).toEqual({

@@ -15,6 +15,7 @@ import { Draft, type Setting } from "../plan/Draft.js"
 import type { Graph } from "../relations/graph.js"
 import type { Definition } from "../table/Definition.js"
 import { type Tenancy, tenantInEffect } from "../tenancy/Tenancy.js"
+import { unitOn } from "../transaction/ambient.js"
 import { run } from "../transaction/run.js"
 import { isDryRun, type ModelCalls, stopAt, stoppingCache } from "./dryRun.js"
 
@@ -54,6 +55,10 @@ export class Session implements Setting {
     const tenant = tenantInEffect(this.#tenancy, this.#ambient, table.name)
     if (Either.isLeft(tenant)) throw tenant.left
     return tenant.right === Ambient.AllTenants ? undefined : tenant.right
+  }
+
+  keepsLocks(): boolean {
+    return this.#source === undefined || unitOn(this.#ambient, this.#source) !== undefined
   }
 
   /** Runs a planner, which throws its refusals, and goes on with its plan. */

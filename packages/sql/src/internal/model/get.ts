@@ -6,7 +6,8 @@ import * as Eager from "../execution/eager.js"
 import { keyIn, planByKey, planWholeRows, spellsOneWay } from "../plan/byKey.js"
 import { keyTexts, planKeys, trailOf } from "../plan/keyed.js"
 import { type Params, paramsOf } from "../plan/params.js"
-import { getKeys, planGet } from "../plan/select.js"
+import { getKeys } from "../plan/select.js"
+import { shapedGet } from "../plan/shapedReads.js"
 import type { Row } from "../table/decoder.js"
 import type { Definition } from "../table/Definition.js"
 import { distinctKeys, readGroups, readGroupsByKey, readRows, withRelations } from "./rows.js"
@@ -18,7 +19,7 @@ const firstRows = (session: Session, table: Definition, where: unknown, params: 
     (draft) => {
       const key = keyIn(draft, where)
       const whole = key && planWholeRows(draft, params, [])
-      if (whole === undefined) return planGet(draft, where, params)
+      if (whole === undefined) return shapedGet(draft, where, params)
       return { byKey: planByKey(table, whole.use, [key!], params.cache), selection: whole.selection }
     },
     (plan) => {

@@ -8,16 +8,18 @@ import { declare } from "../caching/declarations.js"
 import type { Source } from "../datasource/Source.js"
 import { Subquery } from "../plan/markers.js"
 import { noParams, type Params } from "../plan/params.js"
-import { planDelete, planIncrement, planRestore } from "../plan/update.js"
+import { shapedWrite } from "../plan/shapedWrites.js"
+import { planDelete, planRestore, type Reach } from "../plan/update.js"
 import type { Call } from "../plan/write.js"
 import type { Graph } from "../relations/graph.js"
 import { type Definition, DefinitionId, definitionOf } from "../table/Definition.js"
+import { formatInstant } from "../values/timestamps.js"
 import { get, getOrFail, mget } from "./get.js"
 import { insert, insertBulk, update } from "./nested.js"
 import * as reads from "./reads.js"
 import { rowSchema } from "./schema.js"
 import { type Begin, beginning, type Session, type Step } from "./Session.js"
-import { deleteBulk, purge, updateBulk, upsert, upsertBulk, write } from "./writes.js"
+import { deleteBulk, increment, purge, updateBulk, upsert, upsertBulk, write } from "./writes.js"
 
 type Methods = Record<
   keyof Model.Reads<Table.Any, unknown, never> | keyof Model.Writes<Table.Any, unknown, never>,
@@ -34,13 +36,21 @@ const methodsOf = (table: Definition, graph: Graph, begin: Begin): Methods => {
     (which: unknown, params: Params = noParams) =>
       begin((session) => read(session, table, which, params))
   const writing = <A>(options: Params = noParams, run: (session: Session, call: Call) => Step<A>) =>
-    Effect.clockWith((clock) => begin((session) => run(session, { options, now: clock.unsafeCurrentTimeMillis() })))
+    Effect.clockWith((clock) =>
+      begin((session) => run(session, { options, now: formatInstant(clock.unsafeCurrentTimeMillis()) })),
+    )
   const byValues =
     <A>(run: (session: Session, table: Definition, values: unknown, call: Call) => Step<A>) =>
     (values: unknown, options?: Params) =>
       writing(options, (session, call) => run(session, table, values, call))
-  const byCondition = (planner: typeof planDelete) => (where: unknown, options?: Params) =>
-    writing(options, (session, call) => write(session, table, (draft) => planner(draft, { ...call, where })))
+  const byChanges =
+    <A>(run: (session: Session, table: Definition, reach: Reach, changes: unknown) => Step<A>) =>
+    (where: unknown, changes: unknown, given?: Params) =>
+      writing(given, (session, { options, now }) => run(session, table, { options, now, where }, changes))
+  const byCondition = (planner: typeof planDelete) => (where: unknown, given?: Params) =>
+    writing(given, (session, { options, now }) =>
+      write(session, table, (draft) => shapedWrite(draft, planner, { options, now, where })),
+    )
 
   return {
     get: byRow(get),
@@ -58,13 +68,11 @@ const methodsOf = (table: Definition, graph: Graph, begin: Begin): Methods => {
     schema: (params: Params = noParams) => rowSchema(table, graph, params),
     insert: byValues(insert),
     insertBulk: byValues(insertBulk),
-    update: (where: unknown, changes: unknown, options?: Params) =>
-      writing(options, (session, call) => update(session, table, { ...call, where }, changes)),
+    update: byChanges(update),
     updateBulk: byValues(updateBulk),
     upsert: byValues(upsert),
     upsertBulk: byValues(upsertBulk),
-    increment: (where: unknown, amounts: unknown, options?: Params) =>
-      byCondition((draft, reach) => planIncrement(draft, reach, amounts))(where, options),
+    increment: byChanges(increment),
     delete: byCondition(planDelete),
     deleteBulk: byValues(deleteBulk),
     restore: byCondition(planRestore),

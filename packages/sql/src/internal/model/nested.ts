@@ -2,6 +2,7 @@
 import * as Effect from "effect/Effect"
 import { changedCells } from "../plan/cells.js"
 import { type Actions, copied, isNested, matching, type Nesting, nestingOf } from "../plan/nesting.js"
+import { shapedWrite } from "../plan/shapedWrites.js"
 import { planDelete, planUpdate, type Reach } from "../plan/update.js"
 import { type Call, stampsOnly } from "../plan/write.js"
 import { type Link, linksOf } from "../relations/graph.js"
@@ -111,7 +112,7 @@ const updateThrough = Effect.fnUntraced(function* (
 })
 
 const updateRows = (session: Session, table: Definition, reach: Reach, changes: unknown): Written =>
-  write(session, table, (draft) => planUpdate(draft, reach, changedCells(draft, changes)))
+  write(session, table, (draft) => shapedWrite(draft, planUpdate, reach, changedCells(draft, changes)))
 
 /** The parents go first: their condition decides whether anything happens, and their locks keep rival writes out. */
 const updateNesting = Effect.fnUntraced(function* (

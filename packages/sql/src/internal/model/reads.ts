@@ -5,7 +5,8 @@ import { type AggregatePlan, planAggregate, planGroup } from "../plan/aggregate.
 import { trailOf } from "../plan/keyed.js"
 import { planPage } from "../plan/keyset.js"
 import { filterKeys, type Params, paramsOf } from "../plan/params.js"
-import { planCount, planExists, planSelect, planStream } from "../plan/select.js"
+import { planCount, planExists, planStream } from "../plan/select.js"
+import { shapedRead, shapedSelect } from "../plan/shapedReads.js"
 import { decodeRows, type Row } from "../table/decoder.js"
 import type { Definition } from "../table/Definition.js"
 import { readRows, rowsOf } from "./rows.js"
@@ -18,7 +19,7 @@ export type Reader<A> = (session: Session, table: Definition, params: Params) =>
 export const select: Reader<ReadonlyArray<Row>> = (session, table, params) =>
   session.plan(
     table,
-    (draft) => planSelect(draft, params),
+    (draft) => shapedSelect(draft, params),
     (plan) => readRows(session, table, plan, trailOf(params)),
   )
 
@@ -27,7 +28,7 @@ const countKeys = ["distinct", "columns", ...filterKeys]
 const countAs = (session: Session, table: Definition, params: Params, keys?: ReadonlyArray<string>): Step<number> =>
   session.plan(
     table,
-    (draft) => planCount(draft, keys ? paramsOf(draft, "count", params, keys) : params),
+    (draft) => shapedRead(draft, planCount, keys ? paramsOf(draft, "count", params, keys) : params),
     (read) => Effect.map(session.cache.result(table.cached, read, session.caller), ({ rows }) => Number(rows[0]![0])),
   )
 
@@ -47,7 +48,7 @@ export const selectAndCount: Reader<{ rows: ReadonlyArray<Row>; count: number }>
 export const exists: Reader<boolean> = (session, table, params) =>
   session.plan(
     table,
-    (draft) => planExists(draft, params),
+    (draft) => shapedRead(draft, planExists, params),
     (read) => Effect.map(session.cache.result(table.cached, read, session.caller), ({ rows }) => rows.length > 0),
   )
 

@@ -4,9 +4,10 @@ import { NotFound } from "../../ModelError.js"
 import * as Eager from "../execution/eager.js"
 import type { Result, TextRow } from "../execution/Executor.js"
 import { identityOf, planByKey, textsOf, type WholeRows } from "../plan/byKey.js"
-import { planRelation, planRelationByKey, type RelationPlan, type Trail } from "../plan/keyed.js"
+import { planRelationByKey, type RelationPlan, type Trail } from "../plan/keyed.js"
 import type { RowsPlan } from "../plan/select.js"
 import type { Load, Selection } from "../plan/selection.js"
+import { shapedRelation } from "../plan/shapedReads.js"
 import { isToMany } from "../relations/graph.js"
 import { decodeRows, type Row } from "../table/decoder.js"
 import type { Definition } from "../table/Definition.js"
@@ -133,7 +134,7 @@ const loadInto = (session: Session, parents: ReadonlyArray<Row>, load: Load, tra
 
   return session.plan(
     target,
-    (draft) => planRelationByKey(draft, load, keys, below) ?? planRelation(draft, load, keys, below),
+    (draft) => planRelationByKey(draft, load, keys, below) ?? shapedRelation(draft, load, keys, below),
     (plan) => {
       if ("use" in plan) {
         return Eager.flatMap(

@@ -28,6 +28,6 @@ const structOf = (draft: Draft, params: Params, above: ReadonlyArray<Link>): Any
 
 /** `Model.schema`. It is called as a program is put together, so it throws its `InvalidQuery`. */
 export const rowSchema = (table: Definition, graph: Graph, params: Params): Any => {
-  const draft = new Draft(table, { graph, tenantOf: () => undefined, names: new Map() })
+  const draft = new Draft(table, { graph, tenantOf: () => undefined, keepsLocks: () => false, names: new Map() })
   return structOf(draft, paramsOf(draft, "schema", params, shapeKeys), [])
 }

@@ -11,7 +11,8 @@ import type { Draft } from "../plan/Draft.js"
 import { keyTexts } from "../plan/keyed.js"
 import { KeyList } from "../plan/markers.js"
 import type { Params } from "../plan/params.js"
-import { planDelete, planPurge } from "../plan/update.js"
+import { shapedWrite } from "../plan/shapedWrites.js"
+import { amountsOf, planDelete, planIncrement, planPurge, type Reach } from "../plan/update.js"
 import type { Call, WritePlan } from "../plan/write.js"
 import type { Row } from "../table/decoder.js"
 import type { Definition } from "../table/Definition.js"
@@ -114,6 +115,14 @@ export const updateBulk = (session: Session, table: Definition, list: unknown, c
         Arr.sortWith(rows, (row) => positions.get(identityOf(textsOf(table.key, row))) ?? Infinity, Order.number),
       ),
   )
+
+/** `Model.increment`. */
+export const increment = (session: Session, table: Definition, reach: Reach, amounts: unknown): Written =>
+  write(session, table, (draft) => {
+    const { cells, isUnchecked } = amountsOf(draft, amounts)
+    const plan = shapedWrite(draft, planIncrement, reach, cells)
+    return isUnchecked ? { ...plan, isUnchecked } : plan
+  })
 
 /** `Model.deleteBulk`. */
 export const deleteBulk = (session: Session, table: Definition, keys: unknown, call: Call): Written =>

@@ -10,6 +10,8 @@ export interface Setting {
   readonly graph: Graph
   /** The tenant that a table is confined to. It has none if it is global, or while work crosses tenants. */
   readonly tenantOf: (table: Definition) => string | undefined
+  /** Whether a lock would outlast its statement, as it does in a transaction. */
+  readonly keepsLocks: () => boolean
   /** The computed table names that are known so far. */
   readonly names: ReadonlyMap<Effect.Effect<string>, string>
 }
@@ -39,7 +41,8 @@ export class Draft {
   hasFragment = false
   /** Whether it writes a value that the database works out, and that may not fit its field. */
   hasUncheckedValue = false
-  readonly #values: Array<Parameter> = []
+  /** The values bound so far. */
+  readonly values: Array<Parameter> = []
   readonly #fields: Array<string | undefined> = []
   readonly #aliases: Array<string> = []
   readonly #first: Draft
@@ -59,7 +62,7 @@ export class Draft {
   /** Binds a value, and gives its placeholder. */
   bind(value: Parameter, field?: string): string {
     this.#fields.push(field)
-    return `$${this.#values.push(value)}`
+    return `$${this.values.push(value)}`
   }
 
   /** A table's name in SQL. */
@@ -102,6 +105,6 @@ export class Draft {
 
   /** The finished statement. */
   statement(text: string, access: Access): Statement {
-    return { text, values: this.#values, access, origin: originOf(this.table, this.#fields) }
+    return { text, values: this.values, access, origin: originOf(this.table, this.#fields) }
   }
 }

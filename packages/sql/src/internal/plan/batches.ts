@@ -9,6 +9,7 @@ import { areUniform, planInsert } from "./insert.js"
 import { keyText } from "./keyed.js"
 import { KeyList } from "./markers.js"
 import { listOf, paramsOf } from "./params.js"
+import { shapedInsert } from "./shapedWrites.js"
 import { planUpdate, planUpdateEach, stampKeys, updateKeys } from "./update.js"
 import type { Call, WritePlan } from "./write.js"
 
@@ -19,20 +20,20 @@ const rowsPerStatement = 10_000
 const cellsPerStatement = 10_000
 
 const batchesOf = (draft: Draft, rows: ReadonlyArray<Cells>): ReadonlyArray<ReadonlyArray<Cells>> => {
-  if (rows.length === 1) return [rows]
   return Arr.chunksOf(rows, areUniform(rows) ? rowsPerStatement : cellsPerStatement / draft.table.fields.length)
 }
 
 const rowsOf = (draft: Draft, what: string, list: unknown): ReadonlyArray<Cells> => {
   const items = listOf(draft, what, list)
-  return Array.from(items, (values, index) => newCells(draft, values, items.length > 1 ? index : undefined))
+  return items.length === 1 ? [newCells(draft, items[0])] : Array.from(items, (values, i) => newCells(draft, values, i))
 }
 
 /** Plans `insert` and `insertBulk`. */
 export const planInserts = (draft: Draft, list: unknown, call: Call): ReadonlyArray<WritePlan> => {
   paramsOf(draft, "insert", call.options, stampKeys)
-  const batches = batchesOf(draft, rowsOf(draft, "insertBulk", list))
-  return batches.map((rows) => planInsert(draft.another(), { ...call, rows }))
+  const rows = rowsOf(draft, "insertBulk", list)
+  if (rows.length === 1) return [shapedInsert(draft, call, rows[0]!)]
+  return batchesOf(draft, rows).map((batch) => planInsert(draft.another(), { ...call, rows: batch }))
 }
 
 /** Plans `upsert` and `upsertBulk`. Rows share a statement only if they give the same fields, since those are copied. */

@@ -6,7 +6,7 @@ import { formatArray } from "../values/bind.js"
 import { ValueError } from "../values/ValueError.js"
 import type { Draft } from "./Draft.js"
 import { fragmentSql } from "./fragment.js"
-import { Reference } from "./markers.js"
+import { Reference, Slotted } from "./markers.js"
 import { show } from "./params.js"
 import { type Aliased, type Expression, resolve, type Scope } from "./Scope.js"
 
@@ -60,12 +60,39 @@ export const bindRows = (
   }
 }
 
+/** Keys that a table's rows are matched with. */
+export interface BoundKeys {
+  /** For a FROM clause, if they need a place there. */
+  readonly from: string | undefined
+  readonly matches: ReadonlyArray<string>
+  /** The SQL of the position of a row's key in the list, from 1. */
+  readonly position: string
+}
+
+/** Binds any keys, as a table to join. */
+export const joinKeys = (
+  draft: Draft,
+  table: Aliased,
+  fields: ReadonlyArray<Field>,
+  keys: ReadonlyArray<TextRow>,
+): BoundKeys => {
+  const { from, values, position } = bindRows(draft, table, fields, keys)
+  return { from, position, matches: fields.map((field, i) => `${table.alias}.${field.sql} = ${values[i]}`) }
+}
+
+/** Binds an array of different keys of one field. It takes PostgreSQL one index scan, where a join takes one for each. */
+export const bindList = (draft: Draft, { alias }: Aliased, field: Field, array: string): BoundKeys => {
+  const [column, list] = [`${alias}.${field.sql}`, draft.bind(array, field.name)]
+  return { from: undefined, position: `array_position(${list}, ${column})`, matches: [`${column} = any(${list})`] }
+}
+
 /** The text of a value that a column is compared with. */
 export const operandText = (
   draft: Draft,
   { name, codec }: Pick<Expression, "name" | "codec">,
   value: unknown,
 ): string | null => {
+  if (value instanceof Slotted) return value.text
   if (value === undefined) draft.refuse(`${show(name)} is compared with undefined. Use Where.skip to drop a condition`)
   try {
     return codec.operand(value)

@@ -9,7 +9,7 @@ import { operandText, typedArray } from "./binding.js"
 import { type Draft, originOf } from "./Draft.js"
 import { bypassOf, isPlainObject, noParams, type Params } from "./params.js"
 import { aliased, scopeOf } from "./Scope.js"
-import { loadsOf, type Selection } from "./selection.js"
+import { loadsOf, type Selection, selectList } from "./selection.js"
 
 const keyCondition = ({ key }: Definition, table: string, many: boolean): string => {
   if (!many) return key.map((field, i) => `${field.sql} = $${i + 1}`).join(" and ")
@@ -18,18 +18,33 @@ const keyCondition = ({ key }: Definition, table: string, many: boolean): string
   return `(${key.map((field) => field.sql).join(", ")}) in (select * from unnest(${arrays.join(", ")}))`
 }
 
-const statementFor = (table: Definition, { name, tenant }: TableUse, keys: ReadonlyArray<TextRow>): Statement => {
+type Outline = Pick<Statement, "text" | "origin">
+
+const outlineOf = (table: Definition, { name, tenant }: TableUse, many: boolean): Outline => {
   const { fields, key, managed } = table
-  const many = keys.length !== 1
-  const values = many ? key.map((_, i) => formatArray(keys.map((texts) => texts[i]!))) : keys[0]!
   const text =
-    `select ${fields.map((field) => field.sql).join(", ")} from ${name} where ${keyCondition(table, name, many)}` +
+    `select ${selectList(fields)} from ${name} where ${keyCondition(table, name, many)}` +
     (tenant === undefined ? "" : ` and ${managed.tenantId!.sql} = $${key.length + 1}`) +
     (managed.deleted ? ` and not ${managed.deleted.sql}` : "")
-  const origin = originOf(
-    table,
-    key.map((field) => field.name),
-  )
+  return {
+    text,
+    origin: originOf(
+      table,
+      key.map((field) => field.name),
+    ),
+  }
+}
+
+/** For each table whose name is fixed: its statements for one key and for many, without a tenant and with one. */
+const outlines = new WeakMap<Definition, Array<Outline>>()
+
+const statementFor = (table: Definition, use: TableUse, keys: ReadonlyArray<TextRow>): Statement => {
+  const { tenant } = use
+  const many = keys.length !== 1
+  const known = outlines.get(table) ?? []
+  if (known.length === 0 && table.computedName === undefined) outlines.set(table, known)
+  const { text, origin } = (known[Number(many) + (tenant === undefined ? 0 : 2)] ??= outlineOf(table, use, many))
+  const values = many ? table.key.map((_, i) => formatArray(keys.map((texts) => texts[i]!))) : keys[0]!
   return { text, values: tenant === undefined ? values : [...values, tenant], access: "read", origin }
 }
 
@@ -42,6 +57,9 @@ export const identityOf = (key: TextRow): string => (key.length === 1 ? String(k
 
 const integer = /^(0|-?[1-9]\d*)$/
 const uuid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/
+
+/** Whether a text is an integer, as PostgreSQL would write it. */
+export const isInteger = (text: string): boolean => integer.test(text)
 
 /** Whether rows can be paired with these keys by their text. A `citext` or a `char(n)` may come back respelled. */
 export const spellsOneWay = ({ key }: Definition, keys: ReadonlyArray<TextRow>): boolean =>

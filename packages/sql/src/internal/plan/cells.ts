@@ -84,11 +84,12 @@ export const stamp = (
   draft: Draft,
   name: "createdAt" | "updatedAt",
   options: Params,
-  now: number | undefined,
+  now: string | undefined,
 ): ReadonlyArray<Assignment> => {
   const field = draft.table.managed[name]
-  const time = options[name] ?? (now === undefined ? false : new Date(now))
+  const time = options[name] ?? undefined
   if (field === undefined || time === false) return []
+  if (time === undefined) return now === undefined ? [] : [[field, draft.bind(now, name)]]
   if (!(time instanceof Date) || Number.isNaN(time.getTime())) return draft.refuse(`${name} takes a Date or false`)
   return [[field, draft.bind(formatTimestamp(time), name)]]
 }

@@ -51,12 +51,20 @@ const sortSql = ({ sql, descending, nullsFirst }: Sort): string =>
 export const orderClause = (sorts: ReadonlyArray<Sort>): string =>
   sorts.length === 0 ? "" : ` order by ${sorts.map(sortSql).join(", ")}`
 
+/**
+ * PostgreSQL plans a statement anew on each run if its limit is bound, since a plan for any limit looks costly. So the
+ * usual page sizes go in the text. The rest are bound, so that a request that picks its own can't crowd out other statements.
+ */
+const isUsualSize = (size: number): boolean => size > 0 && size <= 100 && size % 5 === 0
+
+/** The LIMIT clause for a page of this size, and `extra` more rows. */
+export const limitClause = (draft: Draft, size: number, extra = 0): string =>
+  ` limit ${isUsualSize(size) ? size + extra : draft.bind(String(size + extra))}`
+
 /** Plans `limit` and `offset`. */
-export const sliceClause = (draft: Draft, params: Params): string =>
-  ["limit", "offset"]
-    .filter((name) => params[name] !== undefined)
-    .map((name) => ` ${name} ${draft.bind(String(countOf(draft, name, params[name])))}`)
-    .join("")
+export const sliceClause = (draft: Draft, { limit, offset }: Params): string =>
+  (limit === undefined ? "" : limitClause(draft, countOf(draft, "limit", limit))) +
+  (offset === undefined ? "" : ` offset ${draft.bind(String(countOf(draft, "offset", offset)))}`)
 
 /** Plans `lock`, which holds the rows of the model's own table. */
 export const lockClause = (draft: Draft, { alias }: Aliased, lock: unknown): string => {
@@ -65,5 +73,9 @@ export const lockClause = (draft: Draft, { alias }: Aliased, lock: unknown): str
   const { mode, skipLocked, noWait } = paramsOf(draft, "lock", options, ["mode", "skipLocked", "noWait"])
   if (skipLocked && noWait) draft.refuse("a lock can't have both skipLocked and noWait")
   const waiting = skipLocked ? " skip locked" : noWait ? " nowait" : ""
-  return ` for ${choiceOf(draft, "a lock's mode", mode, ["update", "share"])} of ${alias}${waiting}`
+  const strength = choiceOf(draft, "a lock's mode", mode, ["update", "share"])
+  if (!draft.setting.keepsLocks()) {
+    draft.refuse("a lock lasts until its transaction ends, and none is open. Call it inside Transaction.run")
+  }
+  return ` for ${strength} of ${alias}${waiting}`
 }

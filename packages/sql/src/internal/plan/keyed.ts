@@ -8,8 +8,8 @@ import type { Read } from "../caching/SourceCache.js"
 import type { TextRow } from "../execution/Executor.js"
 import { isToMany, type Link } from "../relations/graph.js"
 import type { Definition } from "../table/Definition.js"
-import { bindRows, operandText } from "./binding.js"
-import { planWholeRows, spellsOneWay, type WholeRows } from "./byKey.js"
+import { bindList, joinKeys, operandText } from "./binding.js"
+import { isInteger, planWholeRows, spellsOneWay, type WholeRows } from "./byKey.js"
 import { lockClause, orderClause, sliceClause, sortsOf, withoutTies } from "./clauses.js"
 import type { Draft } from "./Draft.js"
 import { isPlainObject, listOf, type Params, paramsOf, shapeKeys, show, sliceKeys } from "./params.js"
@@ -39,11 +39,10 @@ export const keyTexts = (draft: Draft, table: Definition, keys: unknown): Readon
 export const planKeys = (draft: Draft, keys: ReadonlyArray<TextRow>, params: Params): RowsPlan => {
   const root = aliased(draft, draft.table)
   const selection = planSelection(draft, scopeOf(draft, root, params.with), params)
-  const given = bindRows(draft, root, root.table.key, keys)
-  const matches = root.table.key.map((field, i) => `${root.alias}.${field.sql} = ${given.values[i]}`)
+  const given = joinKeys(draft, root, root.table.key, keys)
   const text =
     `select ${selectList([...selection.outputs, { sql: given.position }])} from ${given.from}, ${fromItem(root)}` +
-    whereClause([...matches, ...visibility(draft, root, params.deleted)]) +
+    whereClause([...given.matches, ...visibility(draft, root, params.deleted)]) +
     lockClause(draft, root, params.lock)
   return { read: readOf(draft, text, params), selection }
 }
@@ -78,11 +77,29 @@ export const planRelationByKey = (
   return planWholeRows(draft, { ...defaults, ...params }, above)
 }
 
+/** PostgreSQL finds each row's position by searching the list, so a longer one is better joined. */
+const longestList = 100
+
+/** A relation's keys as one array, if they are a few integers. Those have one spelling, so no two are the same key. */
+export const keyListOf = ({ link, local }: Load, keys: ReadonlyArray<TextRow>): string | undefined => {
+  const { kind } = link.remote[0]!.codec
+  if (local.length > 1 || keys.length > longestList || (kind !== "number" && kind !== "bigint")) return undefined
+  const texts = keys.map((key) => key[0]!)
+  return texts.every(isInteger) ? `{${texts.join()}}` : undefined
+}
+
+/** The keys that a relation is loaded for. */
+export interface Parents {
+  readonly keys: ReadonlyArray<TextRow>
+  /** Their `keyListOf`. */
+  readonly list: string | undefined
+}
+
 /** Plans the loading of a relation for these parents' keys. */
 export const planRelation = (
   draft: Draft,
   { link, params: asked, local }: Load,
-  keys: ReadonlyArray<TextRow>,
+  { keys, list }: Parents,
   { options, above }: Trail,
 ): RelationPlan => {
   // A request's missing limit must not lift the one that the relation declares.
@@ -91,22 +108,22 @@ export const planRelation = (
   const { target, near, from } = farSide(draft, link)
   const scope = scopeOf(draft, target, params.with)
   const remote = local.length > link.remote.length ? [...link.remote, near.table.managed.tenantId!] : link.remote
-  const given = bindRows(draft, near, remote, keys)
-  const where = whereClause([
-    ...remote.map((field, i) => `${near.alias}.${field.sql} = ${given.values[i]}`),
-    ...targetConditions(draft, scope, link, asked),
-  ])
+  const slicing = isToMany(link) || params.orders === undefined ? params : { ...params, limit: 1 }
+  const isJoined = list === undefined || slicing.limit !== undefined || slicing.offset !== undefined
+  const given = isJoined ? joinKeys(draft, near, remote, keys) : bindList(draft, near, remote[0]!, list)
+  const where = whereClause([...given.matches, ...targetConditions(draft, scope, link, asked)])
+  const tables = given.from === undefined ? from : `${given.from}, ${from}`
   const finish = (text: string) => readOf(draft, text, { reads: options.reads, cache: options.cache })
   if (params.count) {
-    const text = `select count(*), ${given.position} from ${given.from}, ${from}${where} group by ${given.position}`
+    const text = `select count(*), ${given.position} from ${tables}${where} group by ${given.position}`
     return { read: finish(text), selection: undefined }
   }
 
   const selection = planSelection(draft, scope, params, above)
   const order = orderClause(withoutTies(sortsOf(draft, scope, params.orders), [target]))
-  const slice = sliceClause(draft, isToMany(link) || params.orders === undefined ? params : { ...params, limit: 1 })
+  const slice = sliceClause(draft, slicing)
   const text = slice
     ? `select "_rows".*, ${given.position} from ${given.from}, lateral (select ${selectList(selection.outputs)} from ${from}${where}${order}${slice}) as "_rows"`
-    : `select ${selectList([...selection.outputs, { sql: given.position }])} from ${given.from}, ${from}${where}${order}`
+    : `select ${selectList([...selection.outputs, { sql: given.position }])} from ${tables}${where}${order}`
   return { read: finish(text), selection }
 }

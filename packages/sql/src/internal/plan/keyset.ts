@@ -3,7 +3,7 @@ import * as Schema from "effect/Schema"
 import { createHash } from "node:crypto"
 import { InvalidCursor } from "../../ModelError.js"
 import type { TextRow } from "../execution/Executor.js"
-import { orderClause, type Sort, sortsOf, withoutTies } from "./clauses.js"
+import { limitClause, orderClause, type Sort, sortsOf, withoutTies } from "./clauses.js"
 import type { Draft } from "./Draft.js"
 import { planFilter } from "./from.js"
 import { and, type Condition, or } from "./logic.js"
@@ -70,7 +70,7 @@ export const planPage = (draft: Draft, params: Params): PagePlan => {
   })
   const selection = planSelection(draft, scope, params)
   const list = selectList([...selection.outputs, ...sorts])
-  const text = `select ${list}${sql}${orderClause(sorts)} limit ${draft.bind(String(limit + 1))}`
+  const text = `select ${list}${sql}${orderClause(sorts)}${limitClause(draft, limit, 1)}`
   return {
     read: readOf(draft, text, params),
     selection,

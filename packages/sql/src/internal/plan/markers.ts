@@ -50,5 +50,13 @@ export class KeyList {
   }
 }
 
+/** An operand whose text has been worked out already. */
+export class Slotted {
+  readonly text: string
+  constructor(text: string) {
+    this.text = text
+  }
+}
+
 /** Gives a marker the opaque type by which applications know it. */
 export const branded = <Public>(marker: object): Public => marker as Public

@@ -1,8 +1,8 @@
 /** Plans the writes to rows that exist. Each is one statement with its condition. */
 import type { TextRow } from "../execution/Executor.js"
 import type { Field } from "../table/Definition.js"
-import { bindRows, operandSql } from "./binding.js"
-import { type Assignment, type Cells, stamp, valuesOf, writableField } from "./cells.js"
+import { bindRows, isSql, operandText } from "./binding.js"
+import { type Assignment, type Cell, type Cells, stamp, valuesOf, writableField } from "./cells.js"
 import type { Draft } from "./Draft.js"
 import { type Params, paramsOf, show } from "./params.js"
 import { expressionOf, fromItem, type Scope, visibility, whereClause } from "./Scope.js"
@@ -71,16 +71,26 @@ export const planUpdateEach = (
 const isSmallStep = ({ codec }: Field, amount: unknown): boolean =>
   codec.plain && (typeof amount === "bigint" || (typeof amount === "number" && Math.abs(amount) < 2 ** 32))
 
+/** The amounts of an `increment`, and whether a sum may be one that its field can't read. */
+export const amountsOf = (draft: Draft, given: unknown): { readonly cells: Cells; readonly isUnchecked: boolean } => {
+  const cells = new Map<Field, Cell>()
+  let isUnchecked = false
+  for (const [name, amount] of Object.entries(valuesOf(draft, given))) {
+    const field = writableField(draft.table, name)
+    const cell = isSql(amount) ? (amount as object) : operandText(draft, field, amount)
+    cells.set(field, cell ?? draft.refuse(`${show(name)} can't be increased by null`))
+    isUnchecked ||= !isSmallStep(field, amount)
+  }
+  return { cells, isUnchecked }
+}
+
 /** Plans `increment`. A field that is null counts as zero. */
-export const planIncrement = (draft: Draft, reach: Reach, amounts: unknown): WritePlan => {
+export const planIncrement = (draft: Draft, reach: Reach, amounts: Cells): WritePlan => {
   paramsOf(draft, "increment", reach.options, updateKeys)
   return planSet(draft, reach, (scope) =>
-    Object.entries(valuesOf(draft, amounts)).map(([name, amount]) => {
-      const field = writableField(draft.table, name)
-      const column = expressionOf(scope.root, field)
-      const sql = operandSql(draft, scope, column, amount) ?? draft.refuse(`${show(name)} can't be increased by null`)
-      if (!isSmallStep(field, amount)) draft.hasUncheckedValue = true
-      return [field, `${field.codec.nullable ? `coalesce(${column.sql}, 0)` : column.sql} + ${sql}`]
+    assignmentsOf(draft, scope, amounts).map(([field, amount]) => {
+      const { sql } = expressionOf(scope.root, field)
+      return [field, `${field.codec.nullable ? `coalesce(${sql}, 0)` : sql} + ${amount}`]
     }),
   )
 }

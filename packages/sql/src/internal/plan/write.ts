@@ -8,7 +8,8 @@ import { type Aliased, aliased, type Scope, scopeOf } from "./Scope.js"
 /** A write's options, and when it is made. */
 export interface Call {
   readonly options: Params
-  readonly now: number
+  /** As a timestamp's text. */
+  readonly now: string
 }
 
 /** What a write passes on to those that it makes through relations. */

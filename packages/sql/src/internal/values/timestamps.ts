@@ -13,28 +13,35 @@ const endOfTime = 8.64e15
 const pattern =
   /^(\d{4,})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d):(\d\d)(?:\.(\d{1,3})(\d*))?)?(?:Z|([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?)?( BC)?$/
 
-const usual = /^[1-9]\d{3}-\d\d-\d\d \d\d:\d\d:\d\d(?:\.\d{1,3})?[+-]\d\d$/
+const usual = /^[1-9]\d{3}-(?:0[1-9]|1[0-2])-\d\d \d\d:\d\d:\d\d(?:\.\d{1,6})?[+-]\d\d$/
 
-const digitsAt = (text: string, start: number, end: number): number => {
-  let number = 0
-  for (let i = start; i < end; i++) number = number * 10 + text.charCodeAt(i) - 48
-  return number
-}
+const dayMillis = 86_400_000
 
-/** Most rows hold two timestamps in this one form, and capturing their parts took most of the time spent on a row. */
+/** The days of a year that starts in March, before each month from January to December. */
+const daysBefore = [306, 337, 0, 31, 61, 92, 122, 153, 184, 214, 245, 275]
+
+/** From 1 March of the year 0 to 1970. */
+const epochDay = 719_468
+
+/** The digit at a place, or 0 from `end` on. */
+const digitAt = (text: string, at: number, end: number): number => (at < end ? text.charCodeAt(at) - 48 : 0)
+
+const pairAt = (text: string, at: number): number => (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48
+
+const withMicroseconds = (date: Date, digits: string): Date =>
+  Object.defineProperty(date, Microseconds, { value: { time: date.getTime(), digits } })
+
+/** Most rows hold two timestamps in this one form. Capturing their parts, and `Date.UTC`, took most of a row's time. */
 const parseUsual = (text: string): Date => {
   const end = text.length - 3
-  return new Date(
-    Date.UTC(
-      digitsAt(text, 0, 4),
-      digitsAt(text, 5, 7) - 1,
-      digitsAt(text, 8, 10),
-      digitsAt(text, 11, 13) - Number(text.slice(end)),
-      digitsAt(text, 14, 16),
-      digitsAt(text, 17, 19),
-      digitsAt(text, 20, end) * 10 ** (23 - end),
-    ),
-  )
+  const month = pairAt(text, 5)
+  const year = pairAt(text, 0) * 100 + pairAt(text, 2) - (month <= 2 ? 1 : 0)
+  const leapDays = Math.floor(year / 4) - Math.floor(year / 100) + Math.floor(year / 400)
+  const day = year * 365 + leapDays + daysBefore[month - 1]! + pairAt(text, 8) - 1 - epochDay
+  const hour = pairAt(text, 11) + (text[end] === "-" ? 1 : -1) * pairAt(text, end + 1)
+  const millis = digitAt(text, 20, end) * 100 + digitAt(text, 21, end) * 10 + digitAt(text, 22, end)
+  const date = new Date(day * dayMillis + ((hour * 60 + pairAt(text, 14)) * 60 + pairAt(text, 17)) * 1000 + millis)
+  return end > 23 ? withMicroseconds(date, text.slice(23, end)) : date
 }
 
 /** Reads a `date`, `timestamp` or `timestamptz`. One with no offset is in UTC, whatever the process's time zone. */
@@ -51,7 +58,7 @@ const parseAny = (text: string): Date => {
   date.setUTCFullYear(bc ? 1 - Number(year) : Number(year), Number(month) - 1, Number(day))
   const time = date.setUTCHours(Number(hour), Number(minute), Number(second) - offset, Number(millis.padEnd(3, "0")))
   if (Number.isNaN(time)) throw new ValueError("it is later than any Date")
-  return digits ? Object.defineProperty(date, Microseconds, { value: { time, digits } }) : date
+  return digits ? withMicroseconds(date, digits) : date
 }
 
 const parseInfinity = (text: string): Date => {
@@ -75,4 +82,19 @@ export const formatTimestamp = (date: Date): string => {
   if (year >= 1 && year <= 9999) return toIsoString(date)
   const afterYear = toIsoString(date).replace(/^[+-]?\d+/, "")
   return year > 0 ? `${year}${afterYear}` : `${String(1 - year).padStart(4, "0")}${afterYear} BC`
+}
+
+/** Writing a time costs as much as planning the rest of a write, and a busy process has many in one second. */
+const latest = { second: NaN, before: "", after: "" }
+
+/** `formatTimestamp`, for a reading of the clock. */
+export const formatInstant = (time: number): string => {
+  const whole = Math.trunc(time)
+  const second = Math.floor(whole / 1000)
+  if (second !== latest.second) {
+    const [before, after] = formatTimestamp(new Date(second * 1000)).split(".000")
+    if (after === undefined) return formatTimestamp(new Date(time))
+    Object.assign(latest, { second, before, after })
+  }
+  return `${latest.before}.${String(whole - second * 1000).padStart(3, "0")}${latest.after}`
 }
