@@ -29,7 +29,7 @@ const withoutFillTokens = ({ store }: Backend.Channel) => {
         return Effect.ignore(store.write({ keys: [], tags: [], puts, id: 0, generation: request.generation }))
       }),
     )
-  return { store: { ...store, fetch } }
+  return { store: { write: store.write, fetch } }
 }
 
 const withoutAcknowledgements = ({ store }: Backend.Channel) => ({

@@ -25,7 +25,7 @@ const withoutAcknowledgements = (store: Shared): Shared => ({
 })
 
 const withoutTokens = (store: Shared): Shared => ({
-  ...store,
+  write: store.write,
   fetch: (request, load) =>
     store.fetch({ ...request, intent: "get" }, (slots) =>
       Effect.tap(load(slots), (answers) => {

@@ -1,56 +1,68 @@
-/** Makes a new copy of one value each time. */
-export type Copier = () => unknown
+/** Copies of plain data. Every memory hit makes one, and `structuredClone` is many times slower. */
 
 /** Anything deeper is taken for a cycle. */
 const deepest = 100
 
-const ofDate = (date: Date): Copier | undefined => {
+/** Stands in a snapshot for a value that takes more than its prototype to copy. */
+class Recipe {
+  readonly make: () => unknown
+  constructor(make: () => unknown) {
+    this.make = make
+  }
+}
+
+/** What `snapshotOf` gives if a copy could be told from the value, as for a class instance. */
+export const uncopyable: unique symbol = Symbol("uncopyable")
+
+const ofDate = (date: Date): unknown => {
   const time = date.getTime()
-  if (Reflect.ownKeys(date).length === 0) return () => new Date(time)
   // A Date from PostgreSQL carries its microseconds in a hidden property.
-  const hidden = Object.getOwnPropertyDescriptors(date)
-  return Object.keys(hidden).length > 0 ? undefined : () => Object.defineProperties(new Date(time), hidden)
+  const hidden = Reflect.ownKeys(date).map((key) => [key, Object.getOwnPropertyDescriptor(date, key)!] as const)
+  if (hidden.length === 0) return new Date(time)
+  if (hidden.some(([key]) => typeof key === "string")) return uncopyable
+  return new Recipe(() => hidden.reduce((copy, [key, own]) => Object.defineProperty(copy, key, own), new Date(time)))
 }
 
-const ofFields = (value: object, depth: number): Copier | undefined => {
-  const shallow = Array.isArray(value) ? value.slice() : { ...value }
-  const nested: Array<readonly [string, Copier]> = []
-  for (const [key, field] of Object.entries(value)) {
-    if (Object(field) !== field) continue
-    const copier = copierOf(field, depth + 1)
-    if (copier === undefined) return undefined
-    nested.push([key, copier])
-    Reflect.set(shallow, key, null)
+const ofFields = (shallow: object, depth: number): unknown => {
+  const fields = shallow as Record<string, unknown>
+  for (const key of Object.keys(fields)) {
+    if ((fields[key] = snapshotOf(fields[key], depth + 1)) === uncopyable) return uncopyable
   }
-  const fill = (copy: object) => {
-    for (const [key, copier] of nested) (copy as Record<string, unknown>)[key] = copier()
-    return copy
-  }
-  return Array.isArray(shallow) ? () => fill(shallow.slice()) : () => fill({ ...shallow })
+  return shallow
 }
 
-/**
- * Takes a snapshot of plain data, and works out once how to copy it: every memory hit makes a copy, and
- * `structuredClone` is many times slower. Undefined if a copy could be told from the value, as for a class instance.
- */
-export const copierOf = (value: unknown, depth = 0): Copier | undefined => {
-  if (Object(value) !== value) return () => value
-  if (depth > deepest) return undefined
-  const object = value as object
-  switch (Object.getPrototypeOf(object)) {
+/** A private copy of a value, for `copyOf` alone to read. */
+export const snapshotOf = (value: unknown, depth = 0): unknown => {
+  if (typeof value === "function" || depth > deepest) return uncopyable
+  if (typeof value !== "object" || value === null) return value
+  switch (Object.getPrototypeOf(value)) {
     case Object.prototype:
-      return Reflect.ownKeys(object).length === Object.keys(object).length ? ofFields(object, depth) : undefined
+      return Reflect.ownKeys(value).length === Object.keys(value).length ? ofFields({ ...value }, depth) : uncopyable
     case Array.prototype:
-      return ofFields(object, depth)
+      return ofFields((value as ReadonlyArray<unknown>).slice(), depth)
     case Date.prototype:
-      return ofDate(object as Date)
+      return ofDate(value as Date)
     case Uint8Array.prototype:
     case Buffer.prototype: {
       // Buffer's own `slice` would share its bytes.
-      const bytes = Uint8Array.prototype.slice.call(object)
-      return () => Uint8Array.prototype.slice.call(bytes)
+      const bytes = Uint8Array.prototype.slice.call(value)
+      return new Recipe(() => Uint8Array.prototype.slice.call(bytes))
     }
     default:
-      return undefined
+      return uncopyable
   }
+}
+
+/** A new copy of the value that a snapshot was taken of. */
+export const copyOf = (snapshot: unknown): unknown => {
+  if (typeof snapshot !== "object" || snapshot === null) return snapshot
+  if (snapshot instanceof Date) return new Date(snapshot.getTime())
+  if (Array.isArray(snapshot)) return snapshot.map(copyOf)
+  if (snapshot instanceof Recipe) return snapshot.make()
+  const copy: Record<string, unknown> = { ...snapshot }
+  for (const key in copy) {
+    const field = copy[key]
+    if (typeof field === "object" && field !== null) copy[key] = copyOf(field)
+  }
+  return copy
 }

@@ -12,7 +12,12 @@ export const tiered = <Receipt, E>(memory: MemoryStore, shared: Store<Receipt, E
       found?.seeds ? { ...found, seeds: found.seeds.map((seed) => memory.recognize(seed)) } : found
     const loading: typeof load = (slots) => Effect.map(load(slots), (answers) => answers.map(recognize))
     const { shelf, intent, generation } = request
-    return memory.fetch(request, (slots) => shared.fetch({ shelf, slots, intent, generation }, loading))
+    const { fetch, begin } = shared
+    return memory.fetch(
+      request,
+      (slots) => fetch({ shelf, slots, intent, generation }, loading),
+      begin && ((slots, proceed) => begin({ shelf, slots, intent, generation }, loading, proceed)),
+    )
   },
 
   // What only memory keeps goes in first, so that another node's later write finds it there. Anything else is read back

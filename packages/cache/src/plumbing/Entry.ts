@@ -1,6 +1,6 @@
 /** What a store holds for a key: a text, and in memory, the value that it was last decoded to. */
 import { createHash } from "node:crypto"
-import { type Copier, copierOf } from "../internal/copy.js"
+import { copyOf, snapshotOf, uncopyable } from "../internal/copy.js"
 
 /** A short digest of a text. */
 export const digestOf = (text: string): string => createHash("sha256").update(text).digest("base64url").slice(0, 22)
@@ -10,7 +10,7 @@ export class Entry {
   readonly text: string
   #digest: string | undefined
   #reader: object | undefined
-  #copier: Copier | undefined
+  #snapshot: unknown = uncopyable
   #parser: unknown
   #parsed: unknown
 
@@ -28,13 +28,13 @@ export class Entry {
    * A value that holds a class instance is not kept.
    */
   remember(reader: object, value: unknown): void {
-    this.#copier = this.#reader === reader ? copierOf(value) : undefined
+    this.#snapshot = this.#reader === reader ? snapshotOf(value) : uncopyable
     this.#reader = reader
   }
 
   /** A new copy of what `reader` left, if it is still here. */
   recall<A>(reader: object): A | undefined {
-    return this.#reader === reader ? (this.#copier?.() as A | undefined) : undefined
+    return this.#reader === reader && this.#snapshot !== uncopyable ? (copyOf(this.#snapshot) as A) : undefined
   }
 
   /** What `parse` makes of the text, made once and shared. It is for values that never reach the application. */

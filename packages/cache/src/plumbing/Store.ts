@@ -101,5 +101,9 @@ export interface Write extends Change {
 export interface Store<Receipt = void, WriteError = never> {
   /** Answers what it can, and asks `load` for the rest. A layer that is out of order asks for everything. */
   readonly fetch: <E, R>(request: Request, load: Load<E, R>) => Effect.Effect<Answers, E, R>
+  /** `fetch` with its first step taken outside any fiber. It calls back with the rest, which for a hit is a value. */
+  readonly begin?:
+    | (<E, R>(request: Request, load: Load<E, R>, proceed: (rest: Effect.Effect<Answers, E, R>) => void) => void)
+    | undefined
   readonly write: (write: Write) => Effect.Effect<Receipt, WriteError>
 }

@@ -26,19 +26,27 @@ export class Flight {
     this.intent = intent
   }
 
-  /** Runs the load with a reader's services and FiberRefs. `land` sees its answers, or their lack, before any reader. */
+  /**
+   * Gives the way to run the load, with a reader's services and FiberRefs. One that is a value already needs no fiber.
+   * `land` sees its answers, or their lack, before any reader.
+   */
   start<E, R>(
     reader: RuntimeFiber<unknown, unknown>,
-    load: Effect.Effect<Answers, E, R>,
-    land: (answers: Answers | undefined) => void,
-  ): void {
-    const context = reader.currentContext as Context.Context<R>
-    this.#fiber = Runtime.runFork(Runtime.make({ context, fiberRefs: reader.getFiberRefs(), runtimeFlags }), load)
-    this.#fiber.addObserver((exit) => {
-      this.outcome = exit as Exit.Exit<Answers, E>
-      land(Exit.isSuccess(this.outcome) ? this.outcome.value : undefined)
+    land: (answers?: Answers) => void,
+  ): (load: Effect.Effect<Answers, E, R>) => void {
+    const [context, fiberRefs] = [reader.currentContext as Context.Context<R>, reader.getFiberRefs()]
+    const end = (exit: Exit.Exit<Answers, E>) => {
+      this.outcome = exit
+      land(Exit.isSuccess(exit) ? exit.value : undefined)
       for (const onLanding of this.#onLanding) onLanding()
-    })
+    }
+    return (load) => {
+      if (Exit.isExit(load)) return end(load as Exit.Exit<Answers, E>)
+      if (this.isAbandoned) return end(Exit.interrupt(FiberId.none))
+      const fiber = Runtime.runFork(Runtime.make({ context, fiberRefs, runtimeFlags }), load)
+      this.#fiber = fiber
+      fiber.addObserver(end)
+    }
   }
 
   board(onLanding: () => void): void {

@@ -25,6 +25,14 @@ const familyOf = (key: string) => key.slice(0, key.indexOf("|") + 1)
 /** Whether a load that is under way will give what another read is after. */
 const serves = (flying: Intent, wanted: Intent) => flying === wanted || (flying === "reload" && wanted === "load")
 
+/** Takes the first step of a load, and calls back with the Effect for the rest. */
+export type Begin<E, R> = (slots: ReadonlyArray<Slot>, proceed: (rest: Effect.Effect<Answers, E, R>) => void) => void
+
+const atOnce =
+  <E, R>(load: Load<E, R>): Begin<E, R> =>
+  (slots, proceed) =>
+    proceed(Effect.suspend(() => load(slots)))
+
 /** The memory layer: a bounded LRU for each shelf, and one load for all who miss a key together. */
 export class MemoryStore implements Store {
   readonly #clock: Clock
@@ -48,12 +56,13 @@ export class MemoryStore implements Store {
     return entry
   }
 
-  fetch<E, R>(request: Request, load: Load<E, R>): Effect.Effect<Answers, E, R> {
+  /** With `begin`, a load starts with that in place of `load`. */
+  fetch<E, R>(request: Request, load: Load<E, R>, begin?: Begin<E, R>): Effect.Effect<Answers, E, R> {
     return Effect.withFiberRuntime((fiber) => {
       const rack = this.#rackOf(request.shelf)
       const hits = this.#look(rack, request)
       if (!hits.includes(undefined)) return Effect.succeed(hits)
-      return travel(request.slots, hits, load, () => this.#embark(rack, request, hits, load, fiber))
+      return travel(request.slots, hits, load, () => this.#embark(rack, request, hits, begin ?? atOnce(load), fiber))
     })
   }
 
@@ -105,7 +114,7 @@ export class MemoryStore implements Store {
     rack: Rack,
     { shelf, slots, intent }: Request,
     hits: Answers,
-    load: Load<E, R>,
+    begin: Begin<E, R>,
     fiber: RuntimeFiber<unknown, unknown>,
   ): ReadonlyArray<Ride> {
     const own = new Flight(intent)
@@ -123,15 +132,16 @@ export class MemoryStore implements Store {
     })
     if (taken.length === 0) return rides
     if (intent !== "peek" && shelf.mode !== "redis") rack.meters.loads(1)
-    const loading = Effect.suspend(() => load(taken.map(({ slot }) => slot)))
-    own.start(fiber, loading, (answers) => taken.forEach((seat) => this.#land(rack, seat, answers?.[seat.index])))
+    const wanted = taken.map(({ slot }) => slot)
+    const land = (answers?: Answers) => taken.forEach((seat) => this.#land(rack, seat, answers?.[seat.index]))
+    begin(wanted, own.start(fiber, land))
     return rides
   }
 
   #seat(slot: Slot, flight: Flight): Seat {
     const { tags, narrowing } = slot
     const narrowed = narrowing && { stamps: this.#stamps.takeNarrowed(tags, narrowing), since: this.#journal.end }
-    return { slot, flight, index: flight.size++, stamps: this.#stamps.take(tags), narrowed }
+    return { slot, flight, index: flight.size++, stamps: this.#stamps.share(tags), narrowed }
   }
 
   #cleanSeat(rack: Rack, key: string): Seat | undefined {
@@ -158,7 +168,7 @@ export class MemoryStore implements Store {
   }
 
   #put({ shelf, key, tags, entry }: Put): void {
-    this.#enrol(this.#rackOf(shelf), key).set(key, { entry }, this.#stamps.take(tags))
+    this.#enrol(this.#rackOf(shelf), key).set(key, { entry }, this.#stamps.share(tags))
   }
 
   #enrol(rack: Rack, key: string): Rack {

@@ -19,12 +19,20 @@ const under = (tag: string, facet = "", value: number | "" = "") => `${tag}\0${f
 /** The current stamp of each tag. A tag takes room only while an entry or a load holds its stamp. */
 export class Stamps {
   readonly #byTag = new Map<string, WeakRef<Stamp>>()
+  readonly #byTags = new WeakMap<ReadonlyArray<string>, ReadonlyArray<Stamp>>()
   readonly #sweeper = new FinalizationRegistry<string>((tag) => {
     if (this.#current(tag) === undefined) this.#byTag.delete(tag)
   })
 
   take(tags: ReadonlyArray<string>): ReadonlyArray<Stamp> {
     return tags.map((tag) => this.#take(tag))
+  }
+
+  /** `take` for tags that come as one array again and again, as a table's do. Its entries then share one too. */
+  share(tags: ReadonlyArray<string>): ReadonlyArray<Stamp> {
+    let stamps = this.#byTags.get(tags)
+    if (stamps === undefined || !areCurrent(stamps)) this.#byTags.set(tags, (stamps = this.take(tags)))
+    return stamps
   }
 
   /** Like `take`, but an invalidation of the narrowed tag ends these only if it may concern the value. */

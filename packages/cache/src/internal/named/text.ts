@@ -1,7 +1,7 @@
 import * as Predicate from "effect/Predicate"
 import { deserialize, serialize } from "node:v8"
 import { digestOf } from "../../plumbing/Entry.js"
-import { copierOf } from "../copy.js"
+import { snapshotOf, uncopyable } from "../copy.js"
 
 const survivesJson = (value: unknown): boolean => {
   if (typeof value === "number") return Number.isFinite(value) && !Object.is(value, -0)
@@ -13,7 +13,7 @@ const survivesJson = (value: unknown): boolean => {
 
 /** An encoded value as text: JSON if that loses nothing, and otherwise V8's own format. Throws if neither will do. */
 export const toText = (encoded: unknown): string => {
-  if (copierOf(encoded) === undefined) throw new Error("its encoded form is not plain data")
+  if (snapshotOf(encoded) === uncopyable) throw new Error("its encoded form is not plain data")
   return survivesJson(encoded) ? JSON.stringify(encoded) : `~${serialize(encoded).toString("base64")}`
 }
 

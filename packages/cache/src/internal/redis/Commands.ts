@@ -19,6 +19,9 @@ export interface Batch<Reply> {
   isClosed: boolean
 }
 
+/** Adds a caller's work to a batch for the server with this `run_id`, and says which part of the reply is its own. */
+export type Join<Reply, A> = (run: string) => readonly [Batch<Reply>, (reply: Reply) => A]
+
 /** The connection that scripts run on. What is asked for while Redis is answering goes out next, in one packet. */
 export class Commands {
   /** The `run_id` of the server, while it is connected. It changes when Redis restarts or fails over. */
@@ -61,17 +64,20 @@ export class Commands {
     return batch
   }
 
-  /** Waits for the reply to the batch that `join` has added its work to. It is given the server's `run_id`. */
-  await<Reply, A>(
-    join: (run: string) => readonly [Batch<Reply>, (reply: Reply) => A],
-  ): Effect.Effect<A, CacheUnreachable> {
-    return Effect.async((resume) => {
-      if (this.run === undefined) return resume(Effect.fail(notConnected()))
-      const [batch, answer] = join(this.run)
-      batch.callers.push((reply) =>
-        resume(reply instanceof CacheUnreachable ? Effect.fail(reply) : Effect.succeed(answer(reply))),
-      )
-    })
+  /** Calls back with the reply to the batch that `join` has added its work to. */
+  ask<Reply, A>(join: Join<Reply, A>, callback: (answer: A | CacheUnreachable) => void): void {
+    if (this.run === undefined) return callback(notConnected())
+    const [batch, answerOf] = join(this.run)
+    batch.callers.push((reply) => callback(reply instanceof CacheUnreachable ? reply : answerOf(reply)))
+  }
+
+  /** `ask`, as an Effect. */
+  await<Reply, A>(join: Join<Reply, A>): Effect.Effect<A, CacheUnreachable> {
+    return Effect.async((resume) =>
+      this.ask(join, (answer) =>
+        resume(answer instanceof CacheUnreachable ? Effect.fail(answer) : Effect.succeed(answer)),
+      ),
+    )
   }
 
   /** Runs a script for one caller. */

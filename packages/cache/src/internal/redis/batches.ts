@@ -1,10 +1,10 @@
 /** The store's three scripts. Callers that come together share one run of each. */
 import type * as Effect from "effect/Effect"
-import type { CacheUnreachable } from "../../CacheError.js"
+import { CacheUnreachable } from "../../CacheError.js"
 import * as Shelf from "../../plumbing/Shelf.js"
 import type { Put, Request, Slot, Write } from "../../plumbing/Store.js"
 import type { Audience } from "../coherence/Channel.js"
-import type { Batch, Commands } from "./Commands.js"
+import type { Batch, Commands, Join } from "./Commands.js"
 
 /** One node's place in Redis. */
 export interface Address {
@@ -17,11 +17,13 @@ export interface Address {
 /** What Redis has for a key: a value, a token to fill it with, another's token, or nothing. */
 export type Reply = readonly [ttl: number, text: string] | readonly ["token", string] | readonly ["busy" | "none"]
 
-/** The replies for some slots, and the generation that their tokens are of. */
+/** The replies for some slots, or none if Redis couldn't be asked, and the generation that their tokens are of. */
 export interface Replies {
   readonly replies: ReadonlyArray<Reply>
   readonly generation: string
 }
+
+const unanswered: Replies = { replies: [], generation: "" }
 
 /** What takes the place of a token. With no puts, the token is only taken back. */
 export interface Fill {
@@ -85,13 +87,14 @@ export class Batches {
   }
 
   /** Reads at most `mostKeys` slots. With `replaces`, it takes a token even where there is a value. */
-  read(request: Request, slots: ReadonlyArray<Slot>, replaces: boolean): Effect.Effect<Replies, CacheUnreachable> {
-    return this.#commands.await((run) => {
+  read(request: Request, slots: ReadonlyArray<Slot>, replaces: boolean, callback: (replies: Replies) => void): void {
+    const join: Join<ReadonlyArray<Reply>, Replies> = (run) => {
       if (!takesMore(this.#reads)) {
         this.#reads = this.#open("varveRead", (groups) => ({ groups, patience: this.#address.lease }))
       }
       const { batch, work, size: first } = this.#reads!
-      const [generation, { shape }] = [this.#generationOn(run, request.generation), request.shelf]
+      const generation = this.#generationOn(run, request.generation)
+      const { shape } = request.shelf
       const claims = request.intent === "load" || request.intent === "reload"
       for (const { key, tags } of slots) {
         const last = work.at(-1)
@@ -100,8 +103,9 @@ export class Batches {
         else work.push({ generation, shape, tags, claims, replaces, keys: [key] })
       }
       this.#reads!.size += slots.length
-      return [batch, (all: ReadonlyArray<Reply>) => ({ replies: all.slice(first, first + slots.length), generation })]
-    })
+      return [batch, (all) => ({ replies: all.slice(first, first + slots.length), generation })]
+    }
+    this.#commands.ask(join, (replies) => callback(replies instanceof CacheUnreachable ? unanswered : replies))
   }
 
   /** `generation` is that of the tokens. */

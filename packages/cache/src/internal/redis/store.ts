@@ -1,5 +1,4 @@
 import { pause } from "@varve/core/plumbing/RealTime"
-import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { CacheUnreachable } from "../../CacheError.js"
@@ -17,8 +16,6 @@ interface Miss {
   readonly slot: Slot
   readonly token: string | undefined
 }
-
-const unanswered: Replies = { replies: [], generation: "" }
 
 const valueOf = (reply: Reply | undefined): Found | undefined =>
   typeof reply?.[0] === "number" ? { entry: new Entry(reply[1]!), tier: "redis", ttl: reply[0] } : undefined
@@ -41,13 +38,21 @@ export const makeStore = (commands: Commands, address: Address): Store<Audience,
   const batches = new Batches(commands, address)
   const metersOf = memoize((shelf: Shelf.Shelf) => makeMeters(shelf.name, "redis"))
 
-  const read = (request: Request, slots: ReadonlyArray<Slot>, replaces: boolean) =>
-    slots.length <= mostKeys
-      ? batches.read(request, slots, replaces)
-      : Effect.map(
-          Effect.forEach(Arr.chunksOf(slots, mostKeys), (chunk) => batches.read(request, chunk, replaces)),
-          (all) => ({ replies: all.flatMap(({ replies }) => replies), generation: all.at(-1)!.generation }),
-        )
+  /** Stops at the first chunk that Redis doesn't answer. */
+  const read = (
+    request: Request,
+    slots: ReadonlyArray<Slot>,
+    replaces: boolean,
+    done: (all: Replies) => void,
+  ): void => {
+    if (slots.length <= mostKeys) return batches.read(request, slots, replaces, done)
+    batches.read(request, slots.slice(0, mostKeys), replaces, (first) => {
+      if (first.replies.length === 0) return done(first)
+      read(request, slots.slice(mostKeys), replaces, (rest) =>
+        done({ replies: [...first.replies, ...rest.replies], generation: first.generation }),
+      )
+    })
+  }
 
   const loadAndFill = <E, R>({ shelf }: Request, generation: string, misses: ReadonlyArray<Miss>, load: Load<E, R>) =>
     Effect.onExit(load(misses.map(({ slot }) => slot)), (exit) => {
@@ -81,21 +86,24 @@ export const makeStore = (commands: Commands, address: Address): Store<Audience,
       if (busy.length === 0) return request.slots.map((slot) => answers.get(slot))
       yield* pause(Math.min(wait, 50))
       slots = busy
-      ;({ replies, generation } = yield* Effect.orElseSucceed(read(request, slots, false), () => unanswered))
+      ;({ replies, generation } = yield* Effect.async<Replies>((resume) =>
+        read(request, busy, false, (all) => resume(Effect.succeed(all))),
+      ))
     }
   })
 
+  const begin = <E, R>(request: Request, load: Load<E, R>, proceed: (rest: Effect.Effect<Answers, E, R>) => void) =>
+    read(request, request.slots, request.intent === "reload", (first) => {
+      const values = first.replies.map(valueOf)
+      if (values.length < request.slots.length || values.includes(undefined))
+        return proceed(complete(request, load, first))
+      if (request.intent !== "peek") metersOf(request.shelf).hits(values.length)
+      proceed(Effect.succeed(values))
+    })
+
   return {
-    fetch: (request, load) =>
-      Effect.matchEffect(read(request, request.slots, request.intent === "reload"), {
-        onFailure: () => complete(request, load, unanswered),
-        onSuccess: (first) => {
-          const values = first.replies.map(valueOf)
-          if (values.includes(undefined)) return complete(request, load, first)
-          if (request.intent !== "peek") metersOf(request.shelf).hits(values.length)
-          return Effect.succeed(values)
-        },
-      }),
+    begin,
+    fetch: (request, load) => Effect.async((resume) => begin(request, load, resume)),
     write: (write) => batches.write(write),
   }
 }

@@ -8,7 +8,7 @@ import type { Facts } from "./facts.js"
 import { asResult } from "./forms.js"
 import type { Queries } from "./Queries.js"
 import { allows, fill, isApart, isServable, type Reading } from "./Reading.js"
-import { decodeEntries, entriesOf, noRow } from "./rowEntries.js"
+import { decodeEntries, decodeEntry, entriesOf, noRow } from "./rowEntries.js"
 import type { CachedModel, Caller, KeyRead } from "./SourceCache.js"
 import { type KeyMaker, keyMaker, rowPrefix, rowTags } from "./tags.js"
 
@@ -43,13 +43,11 @@ const keyingOf = <Row, E>(
 
 /** The cache's key for each key of a read. Undefined unless a write to its row would evict each. */
 const keysOf = ({ prefix, keyOf }: Keying, { keys }: KeyRead) => {
-  const found: Array<string> = []
-  for (const texts of keys) {
+  const found = keys.map((texts) => {
     const key = keyOf?.(texts)
-    if (key === undefined) return undefined
-    found.push(prefix + key)
-  }
-  return found
+    return key === undefined ? key : prefix + key
+  })
+  return found.includes(undefined) ? undefined : (found as ReadonlyArray<string>)
 }
 
 /** One datasource's reads by key. */
@@ -96,7 +94,7 @@ export class Entities {
     // Several keys go the long way, which counts each of them once. So does a traced read, which makes its span.
     const entry =
       keys.length === 1 && !Tracing.isOn(caller) ? this.#reading.realm.unsafeGet(shelf, keys[0]!) : undefined
-    const rows = entry && decodeEntries(model, [entry])
+    const rows = entry && decodeEntry(model, entry)
     return rows ? Effect.succeed(rows) : this.#fetch(model, read, keying, keys, "load")
   }
 

@@ -1,4 +1,5 @@
 import type * as Effect from "effect/Effect"
+import type * as Exit from "effect/Exit"
 import type { RuntimeFiber } from "effect/Fiber"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type * as ModelCache from "../../ModelCache.js"
@@ -31,7 +32,7 @@ export interface CachedModel<Row, E> {
     readonly repeaters: Array<CachedModel<unknown, unknown>>
   }
   /** Turns whole rows into the model's rows. */
-  readonly decode: (result: Result) => Effect.Effect<ReadonlyArray<Row>, E>
+  readonly decode: (result: Result) => Exit.Exit<ReadonlyArray<Row>, E>
 }
 
 /** A statement that reads. */
@@ -72,7 +73,7 @@ export interface Rows {
 export interface Projection<Row, E> {
   /** The same object for reads that decode alike. */
   readonly reader: object
-  readonly decode: (result: Result) => Effect.Effect<ReadonlyArray<Row>, E>
+  readonly decode: (result: Result) => Exit.Exit<ReadonlyArray<Row>, E>
 }
 
 /** The fiber that is running a read. A hit in memory is answered during the call, so run what it gives at once. */

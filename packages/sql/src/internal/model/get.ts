@@ -10,10 +10,14 @@ import { getKeys } from "../plan/select.js"
 import { shapedGet } from "../plan/shapedReads.js"
 import type { Row } from "../table/decoder.js"
 import type { Definition } from "../table/Definition.js"
+import { plainGet } from "./plainGet.js"
 import { distinctKeys, readGroups, readGroupsByKey, readRows, withRelations } from "./rows.js"
 import type { Session, Step } from "./Session.js"
 
 const firstRows = (session: Session, table: Definition, where: unknown, params: Params): Step<ReadonlyArray<Row>> =>
+  plainGet(session, table, where, params) ?? plannedGet(session, table, where, params)
+
+const plannedGet = (session: Session, table: Definition, where: unknown, params: Params): Step<ReadonlyArray<Row>> =>
   session.plan(
     table,
     (draft) => {
@@ -30,7 +34,8 @@ const firstRows = (session: Session, table: Definition, where: unknown, params: 
     },
   )
 
-const firstOption = (rows: ReadonlyArray<Row> | undefined): Option.Option<Row> => Option.fromNullable(rows?.[0])
+const firstOption = (rows: ReadonlyArray<Row> | undefined): Option.Option<Row> =>
+  rows?.[0] ? Option.some(rows[0]) : Option.none()
 
 /** `Model.get`. */
 export const get = (session: Session, table: Definition, where: unknown, params: Params): Step<Option.Option<Row>> =>
@@ -38,8 +43,8 @@ export const get = (session: Session, table: Definition, where: unknown, params:
 
 /** `Model.getOrFail`. */
 export const getOrFail = (session: Session, table: Definition, where: unknown, params: Params): Step<Row> =>
-  Eager.flatMap(firstRows(session, table, where, params), ([row]) =>
-    row ? Effect.succeed(row) : Effect.fail(new NotFound({ table: table.name })),
+  Eager.flatMap(firstRows(session, table, where, params), (rows) =>
+    rows[0] ? Effect.succeed(rows[0]) : Effect.fail(new NotFound({ table: table.name })),
   )
 
 /** `Model.mget`. */

@@ -1,4 +1,4 @@
-import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import { UnreadableValue } from "../../ModelError.js"
 import type { Result } from "../execution/Executor.js"
 import { ValueError } from "../values/ValueError.js"
@@ -18,11 +18,11 @@ export const decodeRows = (
   table: string,
   outputs: ReadonlyArray<Output>,
   { rows, fields }: Result,
-): Effect.Effect<Array<Row>, UnreadableValue> => {
+): Exit.Exit<Array<Row>, UnreadableValue> => {
   // Every row that is read passes through here, so it is plain loops under one `try`.
   let i = 0
   try {
-    return Effect.succeed(
+    return Exit.succeed(
       rows.map((texts) => {
         const row: Row = {}
         for (i = 0; i < outputs.length; i++) {
@@ -34,6 +34,6 @@ export const decodeRows = (
     )
   } catch (cause) {
     const reason = cause instanceof ValueError ? cause.message : "the column's type doesn't suit its schema"
-    return Effect.fail(new UnreadableValue({ table, field: outputs[i]!.name, reason, cause }))
+    return Exit.fail(new UnreadableValue({ table, field: outputs[i]!.name, reason, cause }))
   }
 }
