@@ -9,9 +9,14 @@ import { converse, type NodeSettings, type Reply, type Request } from "./message
 
 const tally = FiberRef.unsafeMake({ statements: 0 })
 
+/** The member of a datasource that sends statements, which its public type leaves out. */
+interface Sender extends Datasource.Service {
+  readonly execute: (statement: unknown) => Effect.Effect<unknown, unknown>
+}
+
 /** Hits are told from misses by what reaches the database, not by what the cache says of itself. */
 const countStatements = Effect.map(Datasource.Main, (source) => {
-  const { execute } = source
+  const { execute } = source as Sender
   const counting: typeof execute = (statement) =>
     FiberRef.getWith(tally, (own) => (own.statements++, execute(statement)))
   Object.assign(source, { execute: counting })

@@ -24,13 +24,14 @@ import { type DatabaseError, InvalidDatasource } from "./DatabaseError.js"
 import type * as Datasource from "./Datasource.js"
 import type { EmbeddedDatabaseFailed } from "./EmbeddedError.js"
 import { makeClient } from "./internal/client/make.js"
-import { currentIn, Database, sourceFor } from "./internal/datasource/current.js"
+import { currentIn, sourceFor } from "./internal/datasource/current.js"
 import { persistentUrl, throwawayUrl } from "./internal/datasource/embedded.js"
 import { overridden } from "./internal/datasource/environment.js"
-import { mainName, makeSource } from "./internal/datasource/make.js"
+import { makeSource } from "./internal/datasource/make.js"
+import { Database, mainName } from "./internal/datasource/tags.js"
 import { makeTenancy } from "./internal/tenancy/Tenancy.js"
 
-export { Database } from "./internal/datasource/current.js"
+export { Database, type DatabaseService as Service } from "./internal/datasource/tags.js"
 
 /** Turns tenants on. `D` is the datasources that some of them live in. */
 export interface TenantSettings<D extends Datasource.Any = never> {
@@ -57,6 +58,7 @@ const make = Effect.fnUntraced(function* <D extends Datasource.Any>(options: Opt
   const { tenants } = options
   const homes = Object.entries((typeof tenants === "object" && tenants.datasources) || {})
   const database = Database.of({
+    _tag: "@varve/sql/Database",
     main: yield* makeSource(mainName, options, isPrivate),
     tenancy: makeTenancy(tenants),
     tenantHomes: new Map(

@@ -213,7 +213,23 @@ const classes = [
 ] as const
 
 /** Anything that a statement can fail with. Raw `sql` fails with a `SqlError`, whose `cause` is one of these. */
-export type DatabaseError = InstanceType<(typeof classes)[number]>
+export type DatabaseError =
+  | UniqueViolation
+  | ExclusionViolation
+  | ForeignKeyViolation
+  | NotNullViolation
+  | CheckViolation
+  | UnstorableValue
+  | SerializationFailure
+  | Deadlock
+  | LockUnavailable
+  | StatementTimeout
+  | StatementFailed
+  | ConnectionFailed
+  | ConnectionLost
+  | PoolExhausted
+  | TransactionClosed
+  | TransactionBusy
 
 /** Tells a `DatabaseError`, such as the cause of a `SqlError`, from anything else. */
 export const isDatabaseError = (value: unknown): value is DatabaseError => classes.some((kind) => value instanceof kind)

@@ -26,31 +26,31 @@ import type { Scope } from "effect/Scope"
 import type { Stream } from "effect/Stream"
 import { type ConnectionLost, type DatabaseError, InvalidDatasource } from "./DatabaseError.js"
 import type { EmbeddedDatabaseFailed } from "./EmbeddedError.js"
+import { pointed, sourceFor } from "./internal/datasource/current.js"
+import { throwawayUrl } from "./internal/datasource/embedded.js"
+import { overridden } from "./internal/datasource/environment.js"
+import { makeSource } from "./internal/datasource/make.js"
 import {
   type Any,
   Database,
   type Datasource,
   type Id,
-  pointed,
   type Requirement,
-  sourceFor,
-} from "./internal/datasource/current.js"
-import { throwawayUrl } from "./internal/datasource/embedded.js"
-import { overridden } from "./internal/datasource/environment.js"
-import { mainName, makeSource } from "./internal/datasource/make.js"
+  type Service,
+  mainName,
+} from "./internal/datasource/tags.js"
 import * as notifications from "./internal/datasource/notifications.js"
 import type { Options, Settings } from "./internal/datasource/options.js"
-import type { Source } from "./internal/datasource/Source.js"
 
-export type { Any, Datasource, Id, Requirement } from "./internal/datasource/current.js"
+export type { Any, Datasource, Id, Requirement, Service } from "./internal/datasource/tags.js"
 export type { Candidate, Chooser, Options, Settings, Url } from "./internal/datasource/options.js"
 
 /** Declares a datasource. Two with one name are the same one. */
 export const make = <const Name extends string>(name: Name): Datasource<Name> =>
-  Object.assign(Context.GenericTag<Id<Name>, Source>(`@varve/sql/Datasource/${name}`), { name })
+  Object.assign(Context.GenericTag<Id<Name>, Service>(`@varve/sql/Datasource/${name}`), { name })
 
 /** The main datasource, named outright: for work that must stay there whatever `use` or the tenant says. */
-export const Main: Any & Effect.Effect<Source, never, Database> = Object.assign(
+export const Main: Any & Effect.Effect<Service, never, Database> = Object.assign(
   Effect.map(Database, ({ main }) => main),
   { name: mainName },
 )
@@ -121,7 +121,7 @@ export const notify = <D extends Any>(
 /** One of a datasource's servers, at one moment. */
 export interface ServerStatus {
   /** Its host, port and database. */
-  readonly label: string
+  readonly endpoint: string
   /** Pooled connections in use. */
   readonly busy: number
   /** Pooled connections that are open and free. */
@@ -138,7 +138,7 @@ export interface Status {
 /** The state of a datasource's pools and replicas. It sends no statement. */
 export const status = <D extends Any>(datasource: D): Effect.Effect<Status, never, Requirement<D>> =>
   Effect.map(sourceFor(datasource), ({ writers, readers, inService }) => {
-    const snapshot = ({ label, busy, idle }: ServerStatus) => ({ label, busy, idle })
+    const snapshot = ({ endpoint, busy, idle }: ServerStatus) => ({ endpoint, busy, idle })
     return {
       writes: writers.map(snapshot),
       reads: readers.map((reader) => ({ ...snapshot(reader), inService: inService().includes(reader) })),

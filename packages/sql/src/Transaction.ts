@@ -23,24 +23,17 @@ import type { Scope } from "effect/Scope"
 import type { DatabaseError } from "./DatabaseError.js"
 import type * as Datasource from "./Datasource.js"
 import { sourceFor } from "./internal/datasource/current.js"
+import { mainName } from "./internal/datasource/tags.js"
 import { latestUnit } from "./internal/transaction/ambient.js"
+import type { Transaction } from "./internal/transaction/Controls.js"
 import { addHook } from "./internal/transaction/hooks.js"
 import * as manual from "./internal/transaction/manual.js"
-import type * as options from "./internal/transaction/options.js"
+import type { Options, RunOptions } from "./internal/transaction/options.js"
 import * as managed from "./internal/transaction/run.js"
-import type { TransactionError } from "./TransactionError.js"
+import { type TransactionError, TransactionRequired } from "./TransactionError.js"
 
-export type { Transaction } from "./internal/transaction/manual.js"
-export type { Isolation, Propagation } from "./internal/transaction/options.js"
-
-/** The options of `begin`. */
-export interface Options<D extends Datasource.Any | undefined = undefined> extends options.Options {
-  /** Where the transaction is. Work inside it goes where it would have gone anyway: see `Datasource.use`. */
-  readonly datasource?: D
-}
-
-/** The options of `run`. */
-export interface RunOptions<D extends Datasource.Any | undefined = undefined> extends Options<D>, options.RunOptions {}
+export type { Transaction } from "./internal/transaction/Controls.js"
+export type { Isolation, Options, Propagation, RunOptions } from "./internal/transaction/options.js"
 
 /**
  * Runs an Effect in a transaction. Success commits; a failure, a defect or an interruption rolls back.
@@ -67,7 +60,7 @@ export const run: {
 /** Begins a transaction that the caller must commit. If the scope closes first, it rolls back. */
 export const begin = <D extends Datasource.Any | undefined = undefined>(
   options: Options<D> = {},
-): Effect.Effect<manual.Transaction, TransactionError | DatabaseError, Scope | Datasource.Requirement<D>> =>
+): Effect.Effect<Transaction, TransactionError | DatabaseError, Scope | Datasource.Requirement<D>> =>
   Effect.flatMap(sourceFor<D>(options.datasource!), (source) => manual.begin(source, options))
 
 const innermost = Effect.map(Ambient.current, latestUnit)
@@ -92,15 +85,20 @@ export const compensate = <R>(hook: Effect.Effect<unknown, unknown, R>): Effect.
 /**
  * Does something outside the database, and undoes it if the transaction rolls back. Like the first half of
  * `Effect.acquireRelease`, the action can't be interrupted, so it is never done without its undoing being on record.
+ * With no transaction nothing could undo it, so it fails with `TransactionRequired` and the action doesn't run.
  */
 export const withCompensation: {
   <A, R2>(
     undo: (done: A) => Effect.Effect<unknown, unknown, R2>,
-  ): <E, R>(action: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R | R2>
+  ): <E, R>(action: Effect.Effect<A, E, R>) => Effect.Effect<A, E | TransactionRequired, R | R2>
   <A, E, R, R2>(
     action: Effect.Effect<A, E, R>,
     undo: (done: A) => Effect.Effect<unknown, unknown, R2>,
-  ): Effect.Effect<A, E, R | R2>
+  ): Effect.Effect<A, E | TransactionRequired, R | R2>
 } = dual(2, <A, E, R, R2>(action: Effect.Effect<A, E, R>, undo: (done: A) => Effect.Effect<unknown, unknown, R2>) =>
-  Effect.uninterruptible(Effect.tap(action, (done) => compensate(Effect.suspend(() => undo(done))))),
+  Effect.flatMap(innermost, (unit): Effect.Effect<A, E | TransactionRequired, R | R2> =>
+    unit?.isOpen
+      ? Effect.uninterruptible(Effect.tap(action, (done) => compensate(Effect.suspend(() => undo(done)))))
+      : Effect.fail(new TransactionRequired({ datasource: unit?.datasource ?? mainName })),
+  ),
 )

@@ -3,10 +3,10 @@ import type * as Cause from "effect/Cause"
 import * as Data from "effect/Data"
 import * as Duration from "effect/Duration"
 
-/** `MANDATORY` found no transaction. */
+/** `MANDATORY` or `withCompensation` found no transaction. */
 export class TransactionRequired extends Data.TaggedError("TransactionRequired")<{ readonly datasource: string }> {
   override get message(): string {
-    return `This work is MANDATORY, but no transaction is open on "${this.datasource}". Call it inside Transaction.run.`
+    return `This work needs a transaction, but none is open on "${this.datasource}". Call it inside Transaction.run.`
   }
 }
 
@@ -39,12 +39,12 @@ const reasons = {
 /** The body succeeded, but the transaction could not commit. None of its work was kept. */
 export class TransactionRolledBack extends Data.TaggedError("TransactionRolledBack")<{
   readonly datasource: string
-  readonly reason: keyof typeof reasons
+  readonly kind: "PartFailed" | "PartUnfinished" | "StatementFailed" | "ConnectionLost"
   /** The failure that doomed it. */
   readonly cause: Cause.Cause<unknown>
 }> {
   override get message(): string {
-    return `A transaction on "${this.datasource}" was rolled back because ${reasons[this.reason]}.`
+    return `A transaction on "${this.datasource}" was rolled back because ${reasons[this.kind]}.`
   }
 }
 

@@ -7,7 +7,7 @@ import { freshDatabase, query } from "@varve/test-support/postgres"
 import { startProxy } from "@varve/test-support/proxy"
 import { sharedRedisUrl } from "@varve/test-support/redis"
 import { Context, Effect, Exit, Layer, Logger, Schema, Scope } from "effect"
-import { Database as Service } from "../../src/internal/datasource/current.js"
+import { Database as Service } from "../../src/internal/datasource/tags.js"
 import { randomUUID } from "node:crypto"
 import type { Result, Statement } from "../../src/internal/execution/Executor.js"
 

@@ -15,7 +15,7 @@ describe("a replica", () => {
   it.scoped("that lags past the limit is left out until it has caught up", () =>
     Effect.gen(function* () {
       const { servedBy, sees, note, log, status } = yield* startNode(strict)
-      const endpoint = (yield* status).reads[0]!.label
+      const endpoint = (yield* status).reads[0]!.endpoint
       const lag = metric("varve_sql_replica_lag_seconds", { endpoint })
       const inService = metric("varve_sql_replica_in_service", { endpoint })
       yield* Effect.scoped(

@@ -125,6 +125,13 @@ describe("hooks", () => {
 })
 
 describe("Transaction.withCompensation", () => {
+  it.effect("refuses to act with no transaction, since nothing could undo it", () =>
+    Effect.gen(function* () {
+      const charge = Transaction.withCompensation(Effect.die("charged"), () => Effect.void)
+      expect(yield* Effect.flip(charge)).toMatchObject({ _tag: "TransactionRequired" })
+    }),
+  )
+
   it.effect(
     "undoes an action that was done, and only on a rollback",
     withApp(function* () {

@@ -112,7 +112,7 @@ describe("metrics", () => {
   it.scoped("follow a pool's connections, its waiters and their timeouts", () =>
     Effect.gen(function* () {
       const { sql, status, waitingFor } = yield* freshApp({ pool: { max: 1, acquireTimeout: "300 millis" } })
-      const endpoint = (yield* status).writes[0]!.label
+      const endpoint = (yield* status).writes[0]!.endpoint
       const pool = (name: string, labels = {}) => metric(`varve_sql_pool_${name}`, { endpoint, ...labels })
       const levels = Effect.all([
         pool("max_connections"),

@@ -6,6 +6,7 @@ import type { SourceCache } from "../caching/SourceCache.js"
 import type { Executor } from "../execution/Executor.js"
 import type { Endpoint } from "../pool/Endpoint.js"
 import type { Site } from "./Site.js"
+import type { Service } from "./tags.js"
 
 /** One connection to a writer, kept for the life of a scope. It is not replaced if it breaks. */
 export interface Reserved extends Pick<Executor, "execute" | "stream"> {
@@ -14,7 +15,7 @@ export interface Reserved extends Pick<Executor, "execute" | "stream"> {
 }
 
 /** A running datasource. */
-export interface Source extends Executor, Site {
+export interface Source extends Service, Executor, Site {
   readonly cache: SourceCache
   readonly client: SqlClient
   readonly writers: ReadonlyArray<Endpoint>

@@ -1,39 +1,9 @@
 import * as Ambient from "@varve/core/plumbing/Ambient"
-import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type { RuntimeFiber } from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
-import type { Tenancy } from "../tenancy/Tenancy.js"
 import type { Source } from "./Source.js"
-
-/** What the Database service holds. It is Varve's own: use it through models, `Transaction` and `SqlClient`. */
-export interface DatabaseService {
-  readonly main: Source
-  readonly tenancy: Tenancy
-  /** The datasource of each tenant that doesn't live in the main one. */
-  readonly tenantHomes: ReadonlyMap<string, Source>
-}
-
-/** The app's main datasource, which models and transactions use unless they are pointed at another. */
-export class Database extends Context.Tag("@varve/sql/Database")<Database, DatabaseService>() {}
-
-/** Stands for a named datasource among an Effect's requirements. */
-export interface Id<Name extends string> {
-  readonly "@varve/sql/Datasource": Name
-}
-
-/** A database other than the main one. It is a Tag, so using it without its layer is a compile error. */
-export interface Datasource<Name extends string> extends Context.Tag<Id<Name>, Source> {
-  readonly name: Name
-}
-
-/** A datasource of any name. */
-export interface Any extends Effect.Effect<Source, never, unknown> {
-  readonly name: string
-}
-
-/** What work on a datasource requires. With none named, that is `Database`. */
-export type Requirement<D extends Any | undefined> = D extends Effect.Effect<Source, never, infer R> ? R : Database
+import { type Any, Database, type DatabaseService, type Requirement } from "./tags.js"
 
 /** The datasource that `Datasource.use` has pointed the fiber at. */
 export const pointed: FiberRef.FiberRef<Source | undefined> = FiberRef.unsafeMake<Source | undefined>(undefined, {

@@ -13,9 +13,7 @@ import { blueprintOf } from "./blueprint.js"
 import type { Options } from "./options.js"
 import { reserve } from "./reserve.js"
 import type { Source } from "./Source.js"
-
-/** The name of the datasource that Database provides. */
-export const mainName = "default"
+import { mainName } from "./tags.js"
 
 /** Starts a datasource. A private one is known to this process alone, so its cache needs no fence. */
 export const makeSource: (
@@ -32,6 +30,7 @@ export const makeSource: (
     }
     const base: Omit<Source, "cache" | "client"> = {
       ...topology,
+      _tag: "@varve/sql/Datasource",
       name,
       acquireTimeout: blueprint.acquireTimeout,
       meter: transactionMeter(yield* labelsOf(name)),

@@ -12,7 +12,7 @@ export interface Candidate {
   /** Its position in `writes` or in `reads`. */
   readonly index: number
   /** Its host, port and database. */
-  readonly label: string
+  readonly endpoint: string
   /** How many of its connections are in use. */
   readonly busy: number
 }

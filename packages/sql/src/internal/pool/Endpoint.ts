@@ -55,7 +55,7 @@ export const makeEndpoint: (
   const pool = yield* Pool.make(blueprint, connect, new PoolMeter({ ...labels, endpoint: address.label }))
   return {
     index,
-    label: address.label,
+    endpoint: address.label,
     attributes: serverAttributes(datasource, address),
     get busy() {
       return pool.usage.busy

@@ -80,7 +80,7 @@ export const watchReplicas: (
       wasInService.set(replica, is)
       meter.setInService(replica, is)
       if (was === is) return Effect.void
-      const subject = `The replica ${replica.label} of "${datasource}"`
+      const subject = `The replica ${replica.endpoint} of "${datasource}"`
       return is ? Effect.logInfo(`${subject} is in service.`) : Effect.logWarning(`${subject} is left out: ${reason}`)
     })
 

@@ -61,14 +61,14 @@ export const splitting = (
       if (actor === undefined || (allowed === undefined && !isChoosingWriter)) return unmarked()
       return Effect.flatMap(marks.lookup(actor), (mark) => {
         if (mark._tag === "Miss") return unmarked()
-        if (mark._tag === "Hit") trail.writer ??= writers.find(({ label }) => label === mark.value)
+        if (mark._tag === "Hit") trail.writer ??= writers.find(({ endpoint }) => endpoint === mark.value)
         return onWriter(trail, attempt)
       })
     },
-    wrote: ({ actor, context }, { label }) =>
+    wrote: ({ actor, context }, { endpoint }) =>
       Effect.suspend(() => {
         trailOf(context).hasWritten = true
-        return actor === undefined ? Effect.void : marks.set(actor, label)
+        return actor === undefined ? Effect.void : marks.set(actor, endpoint)
       }),
   }
 }

@@ -4,7 +4,7 @@ import { type Hook, type Labels, labelsOf, replicaInService, replicaLag } from "
 
 /** A replica, as its metrics name it. */
 interface Replica {
-  readonly label: string
+  readonly endpoint: string
 }
 
 /** Past this many of the writer's positions, every other one is dropped, so a long lag is measured more coarsely. */
@@ -19,7 +19,7 @@ export class ReplicaMeter {
   private constructor(shared: Labels, replicas: ReadonlyArray<Replica>) {
     this.#replicas = new Map(
       replicas.map((replica) => {
-        const labels = { ...shared, endpoint: replica.label }
+        const labels = { ...shared, endpoint: replica.endpoint }
         return [replica, { lag: replicaLag(labels), inService: replicaInService(labels) }]
       }),
     )

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import { IsolationMismatch } from "../../TransactionError.js"
 import { command } from "../connection/Connection.js"
-import type { Isolation, Options } from "./options.js"
+import type { Isolation, Terms } from "./options.js"
 import type { Unit } from "./Unit.js"
 
 type Level = Exclude<Isolation, "DEFAULT">
@@ -16,7 +16,7 @@ const levels: Record<Level, { readonly sql: string; readonly strictness: number 
 }
 
 /** The statement that begins a transaction. */
-export const beginText = ({ isolation = "DEFAULT", readOnly }: Options): string =>
+export const beginText = ({ isolation = "DEFAULT", readOnly }: Terms): string =>
   `BEGIN${isolation === "DEFAULT" ? "" : ` ISOLATION LEVEL ${levels[isolation].sql}`}${readOnly ? " READ ONLY" : ""}`
 
 const levelOf = (unit: Unit): Effect.Effect<Level, DatabaseError> =>

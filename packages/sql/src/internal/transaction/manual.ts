@@ -6,21 +6,10 @@ import type * as Scope from "effect/Scope"
 import { type DatabaseError, TransactionClosed } from "../../DatabaseError.js"
 import { type TransactionError, TransactionTimeout } from "../../TransactionError.js"
 import type { Site } from "../datasource/Site.js"
+import type { Transaction } from "./Controls.js"
 import type { Handle } from "./Handle.js"
 import { open } from "./open.js"
-import type { Options } from "./options.js"
-
-/** A transaction under manual control. It ends once: by `commit`, by `rollback`, or by a rollback as its scope closes. */
-export interface Transaction {
-  /** Runs an Effect in the transaction. If that fails, what to do about it is up to the caller. */
-  readonly use: <A, E, R>(
-    effect: Effect.Effect<A, E, R>,
-  ) => Effect.Effect<A, E | TransactionClosed | TransactionTimeout, R>
-  /** Commits, and runs the hooks. It fails if the transaction has ended. */
-  readonly commit: Effect.Effect<void, TransactionError | DatabaseError>
-  /** Rolls back, and runs the hooks. It does nothing if the transaction has ended. */
-  readonly rollback: Effect.Effect<void>
-}
+import type { Terms } from "./options.js"
 
 const control = Effect.fnUntraced(function* (
   datasource: string,
@@ -67,7 +56,7 @@ const control = Effect.fnUntraced(function* (
 /** Applies a propagation for the life of the scope. */
 export const begin = (
   site: Site,
-  options: Options,
+  options: Terms,
 ): Effect.Effect<Transaction, TransactionError | DatabaseError, Scope.Scope> =>
   Effect.uninterruptibleMask((restore) => {
     const timeout = options.timeout === undefined ? undefined : Duration.decode(options.timeout)

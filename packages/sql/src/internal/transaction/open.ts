@@ -7,7 +7,7 @@ import type { Restore } from "../pool/Gate.js"
 import { outside, unitOn, within } from "./ambient.js"
 import type { Handle } from "./Handle.js"
 import { checkIsolation } from "./isolation.js"
-import type { Options } from "./options.js"
+import type { Terms } from "./options.js"
 import { beginOutermost } from "./outermost.js"
 import { beginSavepoint } from "./savepoint.js"
 import type { Unit } from "./Unit.js"
@@ -32,7 +32,7 @@ const join = (unit: Unit): Opening =>
     }
   })
 
-const whenNone = (site: Site, options: Options, restore: Restore): Opening => {
+const whenNone = (site: Site, options: Terms, restore: Restore): Opening => {
   switch (options.propagation ?? "REQUIRED") {
     case "REQUIRED":
     case "REQUIRES_NEW":
@@ -47,7 +47,7 @@ const whenNone = (site: Site, options: Options, restore: Restore): Opening => {
   }
 }
 
-const whenInside = (unit: Unit, options: Options, restore: Restore): Opening => {
+const whenInside = (unit: Unit, options: Terms, restore: Restore): Opening => {
   const { site } = unit
   const ifJoinable = (opening: Opening) =>
     unit.isOpen ? Effect.zipRight(restore(checkIsolation(unit, options.isolation)), opening) : unit.closed
@@ -68,7 +68,7 @@ const whenInside = (unit: Unit, options: Options, restore: Restore): Opening => 
 }
 
 /** Applies a propagation. Call it uninterruptibly, and end the handle if it succeeds. */
-export const open = (site: Site, options: Options, restore: Restore): Opening =>
+export const open = (site: Site, options: Terms, restore: Restore): Opening =>
   Effect.flatMap(Ambient.current, (ambient) => {
     const unit = unitOn(ambient, site)
     return unit === undefined ? whenNone(site, options, restore) : whenInside(unit, options, restore)

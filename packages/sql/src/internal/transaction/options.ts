@@ -1,5 +1,6 @@
 import type { DurationInput } from "effect/Duration"
 import type { Schedule } from "effect/Schedule"
+import type { Any } from "../datasource/tags.js"
 
 /** `DEFAULT` is the server's setting. In PostgreSQL, `SNAPSHOT` is `REPEATABLE_READ`, and no level allows a dirty read. */
 export type Isolation =
@@ -17,8 +18,10 @@ export type Isolation =
  */
 export type Propagation = "REQUIRED" | "SUPPORTS" | "MANDATORY" | "REQUIRES_NEW" | "NOT_SUPPORTED" | "NEVER" | "NESTED"
 
-/** How a transaction begins. */
-export interface Options {
+/** How a transaction begins: the options of `begin`. */
+export interface Options<D extends Any | undefined = undefined> {
+  /** Where the transaction is. Work inside it goes where it would have gone anyway: see `Datasource.use`. */
+  readonly datasource?: D
   /** The default is `REQUIRED`. */
   readonly propagation?: Propagation | undefined
   /** Joining a transaction at a stricter level than its own is an error. */
@@ -29,8 +32,11 @@ export interface Options {
   readonly timeout?: DurationInput | undefined
 }
 
-/** How a transaction runs an Effect. */
-export interface RunOptions extends Options {
+/** How a transaction runs an Effect: the options of `run`. */
+export interface RunOptions<D extends Any | undefined = undefined> extends Options<D> {
   /** Runs it again after a serialization failure or a deadlock. Only the call that began the transaction can. */
   readonly retry?: Schedule<unknown> | undefined
 }
+
+/** The options, once their datasource has been found. */
+export type Terms = Omit<RunOptions, "datasource">

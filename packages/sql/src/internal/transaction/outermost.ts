@@ -13,7 +13,7 @@ import { outside, within } from "./ambient.js"
 import { type Handle, objectionTo } from "./Handle.js"
 import { conclude } from "./hooks.js"
 import { beginText } from "./isolation.js"
-import type { Options } from "./options.js"
+import type { Terms } from "./options.js"
 import { type Fate, findFate, receiptOf, receiptQuery } from "./receipt.js"
 import { abandonChild } from "./savepoint.js"
 import { Session } from "./Session.js"
@@ -79,7 +79,7 @@ const inquire = Effect.fnUntraced(function* (unit: Unit, cause: DatabaseError) {
   yield* finish(unit, fate ?? "unknown")
   if (fate === "committed") return
   return yield* fate === "rolledBack"
-    ? new TransactionRolledBack({ datasource, reason: "ConnectionLost", cause: Cause.fail(cause) })
+    ? new TransactionRolledBack({ datasource, kind: "ConnectionLost", cause: Cause.fail(cause) })
     : new CommitOutcomeUnknown({ datasource, transactionId: receipt?.id, cause })
 })
 
@@ -98,7 +98,7 @@ const commit = Effect.fnUntraced(function* (unit: Unit) {
 })
 
 /** Begins a transaction on a writer. */
-export const beginOutermost = (site: Site, options: Options, restore: Restore): Effect.Effect<Handle, DatabaseError> =>
+export const beginOutermost = (site: Site, options: Terms, restore: Restore): Effect.Effect<Handle, DatabaseError> =>
   Effect.withFiberRuntime<Session, DatabaseError>((fiber) =>
     (pinnedRouter(fiber, site) ?? site.router).route(fiber.getFiberRef(Ambient.ref), "write", (endpoint) =>
       Session.begin(site.name, endpoint, beginText(options), restore),

@@ -6,11 +6,11 @@ import { type TransactionError, TransactionTimeout } from "../../TransactionErro
 import type { Site } from "../datasource/Site.js"
 import type { Handle } from "./Handle.js"
 import { open } from "./open.js"
-import type { RunOptions } from "./options.js"
+import type { Terms } from "./options.js"
 
 type Running<A, E, R> = Effect.Effect<A, E | TransactionError | DatabaseError, R>
 
-const limit = <A, E, R>(site: Site, { timeout }: RunOptions, effect: Effect.Effect<A, E, R>): Running<A, E, R> =>
+const limit = <A, E, R>(site: Site, { timeout }: Terms, effect: Effect.Effect<A, E, R>): Running<A, E, R> =>
   timeout === undefined
     ? effect
     : Effect.timeoutFail(effect, {
@@ -20,7 +20,7 @@ const limit = <A, E, R>(site: Site, { timeout }: RunOptions, effect: Effect.Effe
 
 const attempt = <A, E, R>(
   site: Site,
-  options: RunOptions,
+  options: Terms,
   effect: Effect.Effect<A, E, R>,
   opened?: (handle: Handle) => void,
 ): Running<A, E, R> =>
@@ -34,7 +34,7 @@ const attempt = <A, E, R>(
   )
 
 /** Runs an Effect under a propagation, committing if it succeeds and rolling back otherwise. */
-export const run = <A, E, R>(site: Site, options: RunOptions, effect: Effect.Effect<A, E, R>): Running<A, E, R> => {
+export const run = <A, E, R>(site: Site, options: Terms, effect: Effect.Effect<A, E, R>): Running<A, E, R> => {
   const { retry: schedule } = options
   const limited = limit(site, options, effect)
   if (schedule === undefined) return attempt(site, options, limited)

@@ -7,7 +7,7 @@ import type { Restore } from "../pool/Gate.js"
 import { within } from "./ambient.js"
 import { type Handle, objectionTo } from "./Handle.js"
 import { conclude } from "./hooks.js"
-import type { Options } from "./options.js"
+import type { Terms } from "./options.js"
 import { traced, type UnitHandle } from "./traced.js"
 import { Unit } from "./Unit.js"
 
@@ -56,7 +56,7 @@ const release = (unit: Unit, parent: Unit, name: string) => {
 /** Sets a savepoint in a unit, once those of its siblings have ended. */
 export const beginSavepoint = (
   parent: Unit,
-  options: Options,
+  options: Terms,
   restore: Restore,
 ): Effect.Effect<Handle, DatabaseError> => {
   const { site, session, isolation } = parent
