@@ -24,7 +24,6 @@ export class ListenFailed extends Data.TaggedError("ListenFailed")<{
   readonly port: number
   /** The system's code, such as `EADDRINUSE`. */
   readonly code: string
-  readonly cause?: unknown
 }> {
   // The fault is not in the program, so a stack would only bury the one line that matters.
   override stack = `ListenFailed: ${this.message}`

@@ -46,7 +46,7 @@ const makeServer = (dispatcher: Dispatcher, connections: Connections): Http.Serv
 const bind = (server: Http.Server, { host, port }: ListenOptions) =>
   Effect.async<Net.AddressInfo, ListenFailed>((resume) => {
     const fail = (cause: NodeJS.ErrnoException) =>
-      resume(new ListenFailed({ host, port, code: cause.code ?? "UNKNOWN", cause }))
+      resume(new ListenFailed({ host, port, code: cause.code ?? "UNKNOWN" }))
     try {
       // The listener stays, so that failing to accept one connection does not end the process.
       server.on("error", fail).listen({ host, port }, () => resume(Effect.succeed(server.address() as Net.AddressInfo)))
