@@ -30,20 +30,14 @@ import { pointed, sourceFor } from "./internal/datasource/current.js"
 import { throwawayUrl } from "./internal/datasource/embedded.js"
 import { overridden } from "./internal/datasource/environment.js"
 import { makeSource } from "./internal/datasource/make.js"
-import {
-  type Any,
-  Database,
-  type Datasource,
-  type Id,
-  type Requirement,
-  type Service,
-  mainName,
-} from "./internal/datasource/tags.js"
+import type { Any, Datasource, Id, Service } from "./internal/datasource/named.js"
 import * as notifications from "./internal/datasource/notifications.js"
 import type { Options, Settings } from "./internal/datasource/options.js"
+import { Database, mainName, type Requirement } from "./internal/datasource/tags.js"
 
-export type { Any, Datasource, Id, Requirement, Service } from "./internal/datasource/tags.js"
+export type { Any, Datasource, Id, Service } from "./internal/datasource/named.js"
 export type { Candidate, Chooser, Options, Settings, Url } from "./internal/datasource/options.js"
+export type { Requirement } from "./internal/datasource/tags.js"
 
 /** Declares a datasource. Two with one name are the same one. */
 export const make = <const Name extends string>(name: Name): Datasource<Name> =>

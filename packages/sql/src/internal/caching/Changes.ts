@@ -5,8 +5,8 @@ import * as Effect from "effect/Effect"
 import * as Eager from "../execution/eager.js"
 import type { Catalog } from "./Catalog.js"
 import type { Facts } from "./facts.js"
-import { allTag, schemaTag } from "./tags.js"
-import { combined, invalidationOf, mostRows, type Touch } from "./Touch.js"
+import { allTag, mostRows, schemaTag } from "./tags.js"
+import { combined, invalidationOf, type Touch } from "./Touch.js"
 
 /** What it takes to turn changes into an invalidation. */
 export interface Books {

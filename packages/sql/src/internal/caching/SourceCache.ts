@@ -4,7 +4,6 @@ import type { RuntimeFiber } from "effect/Fiber"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type * as ModelCache from "../../ModelCache.js"
 import type { Result, Statement, TextRow } from "../execution/Executor.js"
-import type { Follower } from "./declarations.js"
 
 /** A table or view, as one statement uses it. */
 export interface TableUse {
@@ -33,6 +32,14 @@ export interface CachedModel<Row, E> {
   }
   /** Turns whole rows into the model's rows. */
   readonly decode: (result: Result) => Exit.Exit<ReadonlyArray<Row>, E>
+}
+
+/** A table that changes when another does. */
+export interface Follower {
+  readonly model: CachedModel<unknown, unknown>
+  /** One of its computed names as SQL spells it, or with none given, the name that it has now. */
+  readonly name: (given: string | undefined) => Effect.Effect<string>
+  readonly pick: NonNullable<ModelCache.Options["modelsClearedByFn"]>
 }
 
 /** A statement that reads. */

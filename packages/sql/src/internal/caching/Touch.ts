@@ -16,9 +16,6 @@ export interface Touch {
   written?: Rows | undefined
 }
 
-/** Beyond this many rows, it is cheaper to clear their table. */
-export const mostRows = 1000
-
 /** The other tables that a change may reach. */
 const cascadesOf = ({ effect }: Touch, { cascades, bases, derived }: Facts) =>
   cascades

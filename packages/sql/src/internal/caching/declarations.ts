@@ -1,19 +1,21 @@
 /** What models declare about their tables. It is kept on the tables, since it is a writer that has to act on it. */
 import { InvalidCache } from "@varve/cache/CacheError"
 import * as Effect from "effect/Effect"
-import type * as ModelCache from "../../ModelCache.js"
 import { type Definition, definitionOf, qualifiedName, quote } from "../table/Definition.js"
 import { policyOf } from "./policy.js"
-import type { CachedModel } from "./SourceCache.js"
+import type { CachedModel, Follower } from "./SourceCache.js"
 import type { Touch } from "./Touch.js"
 
-/** A table that changes when another does. */
-export interface Follower {
-  readonly table: Definition
-  readonly pick: NonNullable<ModelCache.Options["modelsClearedByFn"]>
-}
+const nameNow = (table: Definition, given?: string): Effect.Effect<string> =>
+  given !== undefined || table.computedName === undefined
+    ? Effect.succeed(qualifiedName(table, given))
+    : Effect.map(table.computedName, (computed) => qualifiedName(table, computed))
 
-const everything = () => [{ rows: true }]
+const follower = (table: Definition, pick: Follower["pick"] = () => [{ rows: true }]): Follower => ({
+  model: table.cached,
+  name: (given) => nameNow(table, given),
+  pick,
+})
 
 /** Checks a new model's settings, and records them on the tables that they concern. Throws `InvalidCache`. */
 export const declare = (model: Definition): void => {
@@ -28,16 +30,11 @@ export const declare = (model: Definition): void => {
     })
   }
   if (fillFrom === "replica" || doubleDelete) cached.declared.repeaters.push(cached)
-  for (const other of modelsClear) cached.declared.followers.push({ table: definitionOf(other), pick: everything })
+  for (const other of modelsClear) cached.declared.followers.push(follower(definitionOf(other)))
   for (const other of modelsClearedBy) {
-    definitionOf(other).cached.declared.followers.push({ table: model, pick: modelsClearedByFn ?? everything })
+    definitionOf(other).cached.declared.followers.push(follower(model, modelsClearedByFn))
   }
 }
-
-const nameNow = (table: Definition, given?: string): Effect.Effect<string> =>
-  given !== undefined || table.computedName === undefined
-    ? Effect.succeed(qualifiedName(table, given))
-    : Effect.map(table.computedName, (computed) => qualifiedName(table, computed))
 
 const unquoted = (name: string) => /"((?:[^"]|"")*)"$/.exec(name)![1]!.replaceAll('""', '"')
 
@@ -50,10 +47,10 @@ const follow = Effect.fnUntraced(function* (first: Touch) {
   const isNew = (model: CachedModel<unknown, unknown>, name: string, effect: Touch["effect"]) =>
     !touches.slice(1).some((touch) => touch.model === model && touch.name === name && touch.effect === effect)
   for (const { model, name, tenant } of touches) {
-    for (const { table, pick } of model!.declared.followers) {
-      for (const clearing of pick({ model: model!.name, table: unquoted(name), tenant })) {
-        const [next, effect] = [yield* nameNow(table, clearing.table), clearing.rows ? "any" : "queries"] as const
-        if (isNew(table.cached, next, effect)) touches.push({ model: table.cached, name: next, effect })
+    for (const other of model!.declared.followers) {
+      for (const clearing of other.pick({ model: model!.name, table: unquoted(name), tenant })) {
+        const [next, effect] = [yield* other.name(clearing.table), clearing.rows ? "any" : "queries"] as const
+        if (isNew(other.model, next, effect)) touches.push({ model: other.model, name: next, effect })
       }
     }
   }

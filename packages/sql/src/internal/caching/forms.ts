@@ -9,8 +9,7 @@ import type { Result } from "../execution/Executor.js"
 import type { Facts } from "./facts.js"
 import { decodeEntries, decodeNow, entriesOf } from "./rowEntries.js"
 import type { CachedModel, Projection, TableUse } from "./SourceCache.js"
-import { keyMaker, rowPrefix, rowTags } from "./tags.js"
-import { mostRows } from "./Touch.js"
+import { keyMaker, mostRows, rowPrefix, rowTags } from "./tags.js"
 
 /** How one kind of read uses the query cache. `own` are the facts of the model's table. */
 export interface Form<A, E> {

@@ -35,7 +35,8 @@ export const extentOf = ({ columns, rows }: Rows, changed: ReadonlyArray<string>
     const at = columns.indexOf(column)
     if (at < 0 || changed.includes(column)) continue
     const hashes: Array<number> = []
-    for (const { [at]: text } of rows) if (text != null && text.length <= longestValue) hashes.push(hashOf(text))
+    for (const { [at]: text } of rows)
+      if (typeof text === "string" && text.length <= longestValue) hashes.push(hashOf(text))
     extent[column] = hashes
   }
   return extent

@@ -21,6 +21,9 @@ export const allTag = "all"
 /** The tag of what is known of the catalog. */
 export const schemaTag = "schema"
 
+/** Beyond this many rows, it is cheaper to clear their table. */
+export const mostRows = 1000
+
 /** What a row depends on, besides its key. */
 export const rowTags = (table: string, tenant: string | undefined): ReadonlyArray<string> => [
   allTag,

@@ -13,7 +13,8 @@ import { type Books, Changes, type Sweep } from "./Changes.js"
 import { touchesOf, withFollowers } from "./declarations.js"
 import { namedWrites } from "./namedWrites.js"
 import type { SourceCache } from "./SourceCache.js"
-import { mostRows, type Touch } from "./Touch.js"
+import { mostRows } from "./tags.js"
+import type { Touch } from "./Touch.js"
 
 /** A datasource, as writes need it. */
 export interface Writing extends Books {

@@ -5,8 +5,8 @@ import type { DatabaseError } from "../../DatabaseError.js"
 import type { SourceCache } from "../caching/SourceCache.js"
 import type { Executor } from "../execution/Executor.js"
 import type { Endpoint } from "../pool/Endpoint.js"
+import type { Service } from "./named.js"
 import type { Site } from "./Site.js"
-import type { Service } from "./tags.js"
 
 /** One connection to a writer, kept for the life of a scope. It is not replaced if it breaks. */
 export interface Reserved extends Pick<Executor, "execute" | "stream"> {

@@ -2,8 +2,9 @@ import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Effect from "effect/Effect"
 import type { RuntimeFiber } from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
+import type { Any } from "./named.js"
 import type { Source } from "./Source.js"
-import { type Any, Database, type DatabaseService, type Requirement } from "./tags.js"
+import { Database, type DatabaseService, type Requirement } from "./tags.js"
 
 /** The datasource that `Datasource.use` has pointed the fiber at. */
 export const pointed: FiberRef.FiberRef<Source | undefined> = FiberRef.unsafeMake<Source | undefined>(undefined, {

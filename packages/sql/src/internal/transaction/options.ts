@@ -1,6 +1,6 @@
 import type { DurationInput } from "effect/Duration"
 import type { Schedule } from "effect/Schedule"
-import type { Any } from "../datasource/tags.js"
+import type { Any } from "../datasource/named.js"
 
 /** `DEFAULT` is the server's setting. In PostgreSQL, `SNAPSHOT` is `REPEATABLE_READ`, and no level allows a dirty read. */
 export type Isolation =
