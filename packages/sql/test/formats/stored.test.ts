@@ -2,8 +2,8 @@
 import { describe, expect, it } from "@effect/vitest"
 import { Cache } from "@varve/cache"
 import { Tenant } from "@varve/core"
-import { Migration, Migrator, Tenants } from "@varve/sql"
-import { freshDatabase } from "@varve/test-support/postgres"
+import { Database, Migration, Migrator, Tenants } from "@varve/sql"
+import { freshDatabase, query } from "@varve/test-support/postgres"
 import { dumpsIn, restore, schemaOf } from "@varve/test-support/schema"
 import { Effect, Layer } from "effect"
 import { connect, tables } from "../migrations/harness.js"
@@ -79,5 +79,23 @@ it.scoped.each([
       })
     }
     expect(yield* app.column(tables)).toEqual(before)
+  }),
+)
+
+it.scoped("a fence of a newer format is refused and left as it is, unless it admits this release", () =>
+  Effect.gen(function* () {
+    const url = yield* restore(new URL("1.sql", here))
+    const opening = Effect.scoped(Layer.build(Layer.provide(Database.layer({ url }), Cache.layerMemory)))
+    const fence = query(url, "select * from _varve.fence")
+    const before = yield* fence
+    yield* query(url, "update _varve.formats set format = 99 where name = 'cache'")
+    expect(yield* Effect.flip(opening)).toMatchObject({
+      _tag: "InvalidDatasource",
+      message: expect.stringMatching(/newer Varve .* "cache" tables, .* to format 99, .* Upgrade @varve\/sql/),
+    })
+    expect(yield* fence).toEqual(before)
+    yield* query(url, "insert into _varve.formats values ('cache:oldest', 1)")
+    yield* opening
+    expect(yield* fence).not.toEqual(before)
   }),
 )

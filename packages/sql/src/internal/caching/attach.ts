@@ -49,7 +49,7 @@ export const attach: (
   overrides,
 }) {
   yield* checkOverrides(site.name, overrides)
-  const fence = isPrivate ? undefined : yield* openFence(control)
+  const fence = isPrivate ? undefined : yield* openFence(control, site.name)
   const realm = yield* Realms.of(yield* Cache).open({ label: site.name, fence, guardsNamed: isMain })
   const isEnabled = realm.isEnabled && (isPrivate || fence !== undefined)
   if (!isPrivate && fence === undefined) {

@@ -2,11 +2,11 @@ import { CacheUnreachable } from "@varve/cache/CacheError"
 import type { Claim, Fence, State } from "@varve/cache/plumbing/Fence"
 import * as Effect from "effect/Effect"
 import { randomUUID } from "node:crypto"
-import type { DatabaseError } from "../../DatabaseError.js"
+import type { DatabaseError, InvalidDatasource } from "../../DatabaseError.js"
 import { command } from "../connection/Connection.js"
 import { literal } from "../ddl/literals.js"
 import type { Executor, TextRow } from "../execution/Executor.js"
-import { ensureOwnTables, type OwnTables } from "../migrations/ownTables.js"
+import { checkFormat, ensureOwnTables, type OwnTables } from "../migrations/ownTables.js"
 
 /** `holders` has when each of the owner's nodes' holds lapses. Until `wanted_until`, a shared cache is waiting. */
 const fenceTables: OwnTables = {
@@ -71,14 +71,20 @@ const stateOf = ([epoch, owner, isSuspended]: TextRow): State => ({
   isSuspended: isSuspended === "t",
 })
 
-const hasCode = (error: DatabaseError, ...codes: ReadonlyArray<string>) =>
+const hasCode = (error: DatabaseError | InvalidDatasource, ...codes: ReadonlyArray<string>) =>
   error._tag === "StatementFailed" && codes.includes(error.code)
 
-/** A database's fence, made if it has none. Undefined if this user can't write it, or the server is read-only. */
-export const openFence: (control: Pick<Executor, "execute">) => Effect.Effect<Fence | undefined, DatabaseError> =
-  Effect.fnUntraced(function* (control) {
+/**
+ * A database's fence, made if it has none. Undefined if this user can't write it, or the server is read-only. One of a
+ * newer format is refused: to go on without it would leave the newer release's caches stale.
+ */
+export const openFence: (
+  control: Pick<Executor, "execute">,
+  datasource: string,
+) => Effect.Effect<Fence | undefined, DatabaseError | InvalidDatasource> = Effect.fnUntraced(
+  function* (control, datasource) {
     const send = (text: string) => control.execute(command(text))
-    const ensure = ensureOwnTables(send, fenceTables)
+    const ensure = Effect.zipRight(checkFormat(send, fenceTables, datasource), ensureOwnTables(send, fenceTables))
     const [id, isWritable] = yield* Effect.zipRight(ensure, send(selectId)).pipe(
       Effect.map(({ rows }): TextRow => rows[0] ?? []),
       Effect.catchIf(
@@ -122,4 +128,5 @@ export const openFence: (control: Pick<Executor, "execute">) => Effect.Effect<Fe
           (row) => Number(row[3]),
         ),
     }
-  })
+  },
+)
