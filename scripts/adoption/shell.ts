@@ -10,6 +10,8 @@ const environment = {
   NODE_ENV: undefined,
   NODE_OPTIONS: undefined,
   NODE_PATH: undefined,
+  // The documented commands are for a machine that has only Node.
+  VARVE_POSTGRES_BIN: undefined,
   // These make npm quicker and quieter, and change nothing that it installs.
   npm_config_prefer_offline: "true",
   npm_config_audit: "false",

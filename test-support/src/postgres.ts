@@ -1,5 +1,5 @@
 import { Effect, type Scope } from "effect"
-import { randomUUID } from "node:crypto"
+import { createHash, createHmac, pbkdf2Sync, randomBytes, randomUUID } from "node:crypto"
 import { cpSync, writeFileSync } from "node:fs"
 import * as Cluster from "../../packages/sql/src/internal/embedded/cluster.js"
 import * as Server from "../../packages/sql/src/internal/embedded/server.js"
@@ -42,13 +42,21 @@ const serve = Effect.fnUntraced(function* (
   return { url, socketUrl, port, data, stop, start: Effect.asVoid(Effect.orDie(ensure)) }
 }, Effect.orDie)
 
+/** A SCRAM secret of one iteration, since tests open thousands of connections. PostgreSQL 15 has no setting for that. */
+const quickSecret = (password: string): string => {
+  const salt = randomBytes(16)
+  const salted = pbkdf2Sync(password, salt, 1, 32, "sha256")
+  const key = (name: string) => createHmac("sha256", salted).update(name).digest()
+  const stored = createHash("sha256").update(key("Client Key")).digest("base64")
+  return `SCRAM-SHA-256$1:${salt.toString("base64")}$${stored}:${key("Server Key").toString("base64")}`
+}
+
 /** A server of the test's own, to stop, restart or replicate. */
 export const startPostgres: (settings?: Server.Settings) => Effect.Effect<Postgres, never, Scope.Scope> =
   Effect.fnUntraced(function* (settings = {}) {
     const password = randomUUID()
     const server = yield* serve(password, settings, (data) => Cluster.create(data, { durable: false }))
-    // Few iterations, since tests open thousands of connections.
-    yield* query(server.socketUrl, `SET scram_iterations = 1; ALTER ROLE postgres PASSWORD '${password}'`)
+    yield* query(server.socketUrl, `ALTER ROLE postgres PASSWORD '${quickSecret(password)}'`)
     return server
   })
 

@@ -56,17 +56,12 @@ describe("prepared statements", () => {
   it.effect(
     "use up no subtransaction id when they are reused in a transaction",
     withApp(function* (app) {
-      const subtransactions = app.column(`
-        select subxact_count from pg_stat_get_backend_idset() id, pg_stat_get_backend_subxact(id)
-        where pg_stat_get_backend_dbid(id) = (select oid from pg_database where datname = current_database())
-          and subxact_count > 0`)
-      const writes = Effect.forEach(["a", "b", "c"], app.note)
-      expect(yield* Transaction.run(Effect.andThen(writes, subtransactions))).toEqual([])
-      expect(new Set(yield* app.column("select xmin from notes")).size).toBe(1)
+      const idsUsed = app.column("select count(distinct xmin::text)::int from notes")
+      yield* Transaction.run(Effect.forEach(["a", "b", "c"], app.note))
+      expect(yield* idsUsed).toEqual([1])
       // A savepoint of the app's own does use one.
-      expect(yield* Transaction.run(Effect.andThen(app.sql.withTransaction(app.note("d")), subtransactions))).toEqual([
-        1,
-      ])
+      yield* Transaction.run(Effect.andThen(app.note("d"), app.sql.withTransaction(app.note("e"))))
+      expect(yield* idsUsed).toEqual([3])
     }, single),
   )
 

@@ -69,7 +69,11 @@ it.scoped("a copy whose versions have all run starts while a newer one migrates"
 it.scoped("an update is free of the time limits that the database sets for its sessions", () =>
   Effect.gen(function* () {
     const admin = yield* freshApp()
-    const limits = ["statement", "transaction", "idle_session", "idle_in_transaction_session"]
+    const limits = ["statement", "idle_session", "idle_in_transaction_session"]
+    // PostgreSQL has this one only from 17.
+    if ((yield* admin.column("select from pg_settings where name = 'transaction_timeout'")).length > 0) {
+      limits.push("transaction")
+    }
     const database = new URL(admin.url).pathname.slice(1)
     for (const limit of limits) yield* admin.column(`alter database ${database} set ${limit}_timeout = '1h'`)
     const app = yield* connect(admin.url)

@@ -1,16 +1,30 @@
 import * as Effect from "effect/Effect"
-import { execFile } from "node:child_process"
+import type { ChildProcess } from "node:child_process"
+import { once } from "node:events"
 import * as fs from "node:fs"
 import { userInfo } from "node:os"
 import * as path from "node:path"
-import { promisify } from "node:util"
 import type { EmbeddedDatabaseFailed } from "../../EmbeddedError.js"
 import { accountFor, handOver } from "./account.js"
 import { attempt } from "./attempt.js"
-import { command } from "./binaries.js"
+import { build, command } from "./binaries.js"
 
-// The built-in locale knows Unicode's cases, and its indexes survive an upgrade of the system's C library.
-const initdbOptions = ["-U", "postgres", "-E", "UTF8", "--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
+/**
+ * A locale that sorts by code point and knows Unicode's cases, so that indexes survive an upgrade of the system's C
+ * library. PostgreSQL has one built in from version 17.
+ */
+const localeOptions = (major: number) =>
+  major >= 17
+    ? ["--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
+    : ["--lc-collate=C", `--lc-ctype=${process.platform === "darwin" ? "en_US" : "C"}.UTF-8`]
+
+const succeeded = async (initdb: ChildProcess): Promise<void> => {
+  let complaint = ""
+  initdb.stdout?.resume()
+  initdb.stderr?.on("data", (text) => (complaint += text))
+  const [code, signal] = await once(initdb, "close")
+  if (code !== 0) throw new Error(complaint || `initdb ended with ${code ?? signal}`)
+}
 
 const exists = (data: string) => fs.existsSync(path.join(data, "PG_VERSION"))
 
@@ -21,18 +35,15 @@ export const create: (
 ) => Effect.Effect<void, EmbeddedDatabaseFailed> = Effect.fnUntraced(
   function* (data, { durable }) {
     if (yield* attempt(`opening ${data}`, () => exists(data))) return
+    const initdbOptions = ["-U", "postgres", "-E", "UTF8", ...localeOptions((yield* build).major)]
     const draft = yield* Effect.acquireRelease(
       attempt(`creating ${data}`, () => fs.mkdtempSync(`${data}-draft-`)),
       (draft) => Effect.sync(() => fs.rmSync(draft, { recursive: true, force: true })),
     )
-    const { file, args, options } = yield* command("initdb", draft)
+    const start = yield* command("initdb", draft)
     yield* attempt(`creating ${data}`, async () => {
       handOver(draft, accountFor(draft))
-      await promisify(execFile)(
-        file,
-        [...args, ...initdbOptions, "--auth=reject", ...(durable ? [] : ["--no-sync"])],
-        options,
-      )
+      await succeeded(start([...initdbOptions, "--auth=reject", ...(durable ? [] : ["--no-sync"])], "pipe"))
       try {
         fs.renameSync(draft, data)
       } catch (error) {

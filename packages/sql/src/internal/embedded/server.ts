@@ -1,5 +1,4 @@
 import * as Effect from "effect/Effect"
-import { spawn } from "node:child_process"
 import * as fs from "node:fs"
 import * as path from "node:path"
 import { EmbeddedDatabaseFailed } from "../../EmbeddedError.js"
@@ -47,7 +46,7 @@ export const stop: (data: string) => Effect.Effect<void, EmbeddedDatabaseFailed>
 
 /** Starts a server, and returns once it or a rival holds the folder. Gives its last words if it exits instead. */
 const launch = Effect.fnUntraced(function* (data: string, settings: Settings) {
-  const { file, args, options } = yield* command("postgres", data)
+  const start = yield* command("postgres", data)
   const logFile = path.join(data, "server.log")
   const { child, host } = yield* attempt("starting it", async () => {
     admitCurrentUser(data)
@@ -57,17 +56,16 @@ const launch = Effect.fnUntraced(function* (data: string, settings: Settings) {
       removeSocketFolder(dead.host)
     }
     const host = fs.mkdtempSync(socketFolderPrefix)
-    handOver(host, accountFor(data))
+    const account = accountFor(data)
+    handOver(host, account)
     const flags = Object.entries({ ...defaults, ...settings, unix_socket_directories: host })
     fs.rmSync(logFile, { force: true })
     const log = fs.openSync(logFile, "a")
-    if (options.uid !== undefined) fs.fchownSync(log, options.uid, options.gid ?? options.uid)
-    // Detached, so that Ctrl-C reaches only the app, which finishes its work before it stops the server.
-    const child = spawn(file, [...args, ...flags.map(([name, value]) => `--${name}=${value}`)], {
-      ...options,
-      detached: true,
-      stdio: ["ignore", log, log],
-    })
+    if (account !== undefined) fs.fchownSync(log, account.uid, account.gid)
+    const child = start(
+      flags.map(([name, value]) => `--${name}=${value}`),
+      log,
+    )
     fs.closeSync(log)
     child.unref()
     await new Promise((resolve, reject) => child.once("spawn", resolve).once("error", reject))
