@@ -44,7 +44,7 @@ export const deleteAfterWrite = Layer.scoped(
   Cache.Cache,
   Effect.flatMap(Backend.Backend, (backend) =>
     Effect.map(open(backend), (realm) => ({
-      "@varve/cache/Cache": true,
+      _tag: "@varve/cache/Cache",
       named: realm,
       open: () => Effect.succeed(realm),
     })),

@@ -24,7 +24,7 @@ export type { RedisOptions, Settings }
 
 /** What `Cache` holds. Use it through models and `NamedCache`. */
 export interface Service {
-  readonly "@varve/cache/Cache": true
+  readonly _tag: "@varve/cache/Cache"
 }
 
 /** The process's cache. */

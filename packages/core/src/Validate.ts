@@ -33,12 +33,12 @@ export interface ObjectOptions {
 /** An object with the given fields. */
 export const object = <Fields extends Schema.Struct.Fields>(
   fields: Fields,
-  { unknownFields }: ObjectOptions = {},
+  options: ObjectOptions = {},
 ): Schema.Struct<Fields> =>
-  unknownFields === undefined
+  options.unknownFields === undefined
     ? struct(fields)
     : struct(fields).annotations({
-        parseOptions: { onExcessProperty: unknownFields === "refuse" ? "error" : "ignore" },
+        parseOptions: { onExcessProperty: options.unknownFields === "refuse" ? "error" : "ignore" },
       })
 
 /** A field that may be absent. */

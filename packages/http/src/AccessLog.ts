@@ -19,7 +19,8 @@ export interface Options {
  * `durationMs`, `clientAddress` and `requestId`. The query, the headers and the body are left out, since they may hold
  * secrets.
  */
-export const make = ({ level = LogLevel.Info, skip }: Options = {}): Middleware.Middleware => {
+export const make = (options: Options = {}): Middleware.Middleware => {
+  const { level = LogLevel.Info, skip } = options
   const log = (request: HttpRequest, status: number | undefined, nanos: bigint) => {
     if (skip?.(request, status)) return Effect.void
     const { method, path, endpoint, clientAddress, id: requestId } = request

@@ -34,7 +34,8 @@ export const toWebResponse = (response: HttpResponse): Effect.Effect<Response> =
 }
 
 /** A platform response. It holds one line of each header, so a list is joined with commas. */
-export const toPlatformResponse = ({ status, headers, body }: HttpResponse): HttpServerResponse.HttpServerResponse => {
+export const toPlatformResponse = (response: HttpResponse): HttpServerResponse.HttpServerResponse => {
+  const { status, headers, body } = response
   const { "set-cookie": cookies = [], ...others } = headers
   const lines = Object.fromEntries(Object.entries(others).map(([name, value]) => [name, [value].flat().join(", ")]))
   const head = HttpServerResponse.empty({ status, headers: lines, cookies: Cookies.fromSetCookie(cookies) })

@@ -60,8 +60,9 @@ const shutdown = Effect.flatMap(HttpRequest.current, (request) => {
  */
 export const response = <A, E, R, I = A, R2 = never>(
   events: Stream.Stream<Event<A>, E, R>,
-  { schema, heartbeat = "15 seconds", ...init }: Options<A, I, R2> = {},
+  options: Options<A, I, R2> = {},
 ): Effect.Effect<HttpResponse.HttpResponse, never, R | R2> => {
+  const { schema, heartbeat = "15 seconds", ...init } = options
   const encode: (data: A) => Effect.Effect<unknown, unknown, R2> = schema ? Schema.encode(schema) : Effect.succeed
   const comments = Stream.repeatEffect(Effect.as(Effect.sleep(heartbeat), ":\n\n"))
   const body = events.pipe(

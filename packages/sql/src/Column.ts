@@ -170,10 +170,8 @@ export const custom = (type: string, options?: Options<string>): Column<string> 
 /** A `bigint` with a foreign key to the managed `id` of `table`. */
 export const references = (
   table: string,
-  {
-    nullable = false,
-    unique = false,
-    index = false,
-    ...options
-  }: ReferenceOptions & Omit<Options<never>, "default" | "references"> = {},
-): Column<number | bigint> => bigint({ nullable, unique, index, references: { ...options, table } })
+  options: ReferenceOptions & Omit<Options<never>, "default" | "references"> = {},
+): Column<number | bigint> => {
+  const { nullable = false, unique = false, index = false, ...reference } = options
+  return bigint({ nullable, unique, index, references: { ...reference, table } })
+}

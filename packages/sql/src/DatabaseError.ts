@@ -193,7 +193,7 @@ export class InvalidDatasource extends Data.TaggedError("InvalidDatasource")<{
   }
 }
 
-const classes = [
+const classes: Record<DatabaseError["_tag"], new (...args: never) => DatabaseError> = {
   UniqueViolation,
   ExclusionViolation,
   ForeignKeyViolation,
@@ -210,7 +210,7 @@ const classes = [
   PoolExhausted,
   TransactionClosed,
   TransactionBusy,
-] as const
+}
 
 /** Anything that a statement can fail with. Raw `sql` fails with a `SqlError`, whose `cause` is one of these. */
 export type DatabaseError =
@@ -232,4 +232,5 @@ export type DatabaseError =
   | TransactionBusy
 
 /** Tells a `DatabaseError`, such as the cause of a `SqlError`, from anything else. */
-export const isDatabaseError = (value: unknown): value is DatabaseError => classes.some((kind) => value instanceof kind)
+export const isDatabaseError = (value: unknown): value is DatabaseError =>
+  Object.values(classes).some((kind) => value instanceof kind)

@@ -119,11 +119,11 @@ export class SchemaDrift extends Data.TaggedError("SchemaDrift")<{
 /** A name that PostgreSQL would refuse or silently cut short, or that a rename cannot give. */
 export class InvalidName extends Data.TaggedError("InvalidName")<{
   readonly identifier: string
-  /** What to write instead. */
-  readonly advice: string
+  /** What is wrong and what to write instead, as a sentence. */
+  readonly reason: string
 }> {
   override get message(): string {
-    return `${JSON.stringify(this.identifier)} cannot be used as a name. ${this.advice}`
+    return `${JSON.stringify(this.identifier)} cannot be used as a name. ${this.reason}`
   }
 }
 

@@ -21,11 +21,9 @@ import type { TransactionError } from "./TransactionError.js"
 /** Why a tenant could not be created. */
 export type CreateError = InvalidTenantId | TenantsDisabled | MigrationFailed | DatabaseError | TransactionError
 
-declare const TypeId: unique symbol
-
 /** What this module's functions work on. Only `Migrator.layer` makes one. */
 export interface Service {
-  readonly [TypeId]: typeof TypeId
+  readonly _tag: "@varve/sql/Tenants"
   /** @internal */
   readonly create: (id: string) => Effect.Effect<boolean, CreateError>
   /** @internal */
@@ -52,9 +50,9 @@ export const list: Effect.Effect<ReadonlyArray<string>, DatabaseError, Tenants> 
 /** Runs an Effect as each tenant, one at a time by default. Unlike `Tenant.acrossAll`, it reaches every datasource. */
 export const forEach = <A, E, R>(
   work: (id: string) => Effect.Effect<A, E, R>,
-  { concurrency = 1 }: { readonly concurrency?: number } = {},
+  options?: { readonly concurrency?: number },
 ): Effect.Effect<ReadonlyArray<A>, E | DatabaseError, R | Tenants> =>
   Effect.flatMap(
     list,
-    Effect.forEach((id) => Tenant.provide(work(id), id), { concurrency }),
+    Effect.forEach((id) => Tenant.provide(work(id), id), { concurrency: options?.concurrency ?? 1 }),
   )

@@ -90,15 +90,15 @@ export const compensate = <R>(hook: Effect.Effect<unknown, unknown, R>): Effect.
 export const withCompensation: {
   <A, R2>(
     undo: (done: A) => Effect.Effect<unknown, unknown, R2>,
-  ): <E, R>(action: Effect.Effect<A, E, R>) => Effect.Effect<A, E | TransactionRequired, R | R2>
+  ): <E, R>(self: Effect.Effect<A, E, R>) => Effect.Effect<A, E | TransactionRequired, R | R2>
   <A, E, R, R2>(
-    action: Effect.Effect<A, E, R>,
+    self: Effect.Effect<A, E, R>,
     undo: (done: A) => Effect.Effect<unknown, unknown, R2>,
   ): Effect.Effect<A, E | TransactionRequired, R | R2>
-} = dual(2, <A, E, R, R2>(action: Effect.Effect<A, E, R>, undo: (done: A) => Effect.Effect<unknown, unknown, R2>) =>
+} = dual(2, <A, E, R, R2>(self: Effect.Effect<A, E, R>, undo: (done: A) => Effect.Effect<unknown, unknown, R2>) =>
   Effect.flatMap(innermost, (unit): Effect.Effect<A, E | TransactionRequired, R | R2> =>
     unit?.isOpen
-      ? Effect.uninterruptible(Effect.tap(action, (done) => compensate(Effect.suspend(() => undo(done)))))
+      ? Effect.uninterruptible(Effect.tap(self, (done) => compensate(Effect.suspend(() => undo(done)))))
       : Effect.fail(new TransactionRequired({ datasource: unit?.datasource ?? mainName })),
   ),
 )

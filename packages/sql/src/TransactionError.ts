@@ -2,6 +2,7 @@
 import type * as Cause from "effect/Cause"
 import * as Data from "effect/Data"
 import * as Duration from "effect/Duration"
+import type { Isolation } from "./Transaction.js"
 
 /** `MANDATORY` or `withCompensation` found no transaction. */
 export class TransactionRequired extends Data.TaggedError("TransactionRequired")<{ readonly datasource: string }> {
@@ -20,8 +21,8 @@ export class TransactionForbidden extends Data.TaggedError("TransactionForbidden
 /** A part asked for a stricter isolation than the transaction that it would join. */
 export class IsolationMismatch extends Data.TaggedError("IsolationMismatch")<{
   readonly datasource: string
-  readonly requested: string
-  readonly current: string
+  readonly requested: Isolation
+  readonly current: Isolation
 }> {
   override get message(): string {
     return `Can't join a ${this.current} transaction on "${this.datasource}" at ${this.requested}. Raise the outer one's isolation, or use REQUIRES_NEW.`
@@ -29,17 +30,17 @@ export class IsolationMismatch extends Data.TaggedError("IsolationMismatch")<{
 }
 
 const reasons = {
-  PartFailed: "a part that joined it failed, and the error was swallowed. Make that part NESTED to go on without it",
-  PartUnfinished: "a part that joined it was still running. Wait for that fiber inside the transaction",
-  StatementFailed:
+  "part failed": "a part that joined it failed, and the error was swallowed. Make that part NESTED to go on without it",
+  "part unfinished": "a part that joined it was still running. Wait for that fiber inside the transaction",
+  "statement failed":
     "a statement in it failed or was interrupted, and the error was swallowed. Run that one NESTED to go on without it",
-  ConnectionLost: "its connection was lost. Run it again",
+  "connection lost": "its connection was lost. Run it again",
 } as const
 
 /** The body succeeded, but the transaction could not commit. None of its work was kept. */
 export class TransactionRolledBack extends Data.TaggedError("TransactionRolledBack")<{
   readonly datasource: string
-  readonly kind: "PartFailed" | "PartUnfinished" | "StatementFailed" | "ConnectionLost"
+  readonly kind: "part failed" | "part unfinished" | "statement failed" | "connection lost"
   /** The failure that doomed it. */
   readonly cause: Cause.Cause<unknown>
 }> {

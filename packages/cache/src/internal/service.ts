@@ -39,7 +39,7 @@ export const makeService: (settings: Settings, backend?: Backend) => Effect.Effe
       if (tenure && guardsNamed && !isGuarded) yield* Effect.acquireRelease(guard(tenure), () => guard(undefined))
       return realm
     })
-    return { "@varve/cache/Cache": true, named: named.realm, open } as const
+    return { _tag: "@varve/cache/Cache", named: named.realm, open } as const
   })
 
 /** Checks an application's settings, and starts its cache. */

@@ -1,6 +1,7 @@
 /** What is behind the opaque `Cache` service. */
 import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import type { Service } from "../Cache.js"
 import type { Fence } from "./Fence.js"
 import type { Realm } from "./Realm.js"
 
@@ -14,9 +15,8 @@ export interface OpenOptions {
   readonly guardsNamed?: boolean
 }
 
-/** A process's realms. It is a `Cache.Service`. */
-export interface Realms {
-  readonly "@varve/cache/Cache": true
+/** A process's realms. */
+export interface Realms extends Service {
   /** The realm of the named caches. */
   readonly named: Realm
   /** Opens the realm of a database, until the scope closes. */
@@ -24,4 +24,4 @@ export interface Realms {
 }
 
 /** Looks behind a `Cache.Service`. */
-export const of = (service: Pick<Realms, "@varve/cache/Cache">): Realms => service as Realms
+export const of = (service: Service): Realms => service as Realms

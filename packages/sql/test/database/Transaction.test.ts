@@ -50,7 +50,7 @@ describe("Transaction.run", () => {
     "never reports success for a transaction that a swallowed error aborted",
     withApp(function* ({ note, notes }) {
       const error = yield* Effect.flip(Transaction.run(Effect.andThen(note("a"), Effect.ignore(note("a")))))
-      expect(error).toMatchObject({ _tag: "TransactionRolledBack", kind: "StatementFailed" })
+      expect(error).toMatchObject({ _tag: "TransactionRolledBack", kind: "statement failed" })
       expect(Cause.squash(error.cause as Cause.Cause<unknown>)).toMatchObject({ _tag: "UniqueViolation" })
       expect(yield* notes).toEqual([])
     }),

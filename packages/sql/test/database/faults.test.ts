@@ -52,7 +52,7 @@ describe("a connection lost during COMMIT", () => {
       yield* atCommit(app.proxy, "toServer", (link) => link.cut())
       expect(yield* Effect.flip(app.run(transaction))).toMatchObject({
         _tag: "TransactionRolledBack",
-        kind: "ConnectionLost",
+        kind: "connection lost",
       })
       expect([ran, yield* app.notes, yield* app.busy]).toEqual([["compensate"], [], 0])
     }),
@@ -127,7 +127,7 @@ describe("a connection lost before COMMIT", () => {
     "rolls back and compensates, even if the app swallowed the error",
     withApp(function* (app) {
       const { ran, transaction } = hooked(app, Effect.ignore(app.sql`select pg_terminate_backend(pg_backend_pid())`))
-      expect(yield* Effect.flip(transaction)).toMatchObject({ _tag: "TransactionRolledBack", kind: "ConnectionLost" })
+      expect(yield* Effect.flip(transaction)).toMatchObject({ _tag: "TransactionRolledBack", kind: "connection lost" })
       expect([ran, yield* app.notes]).toEqual([["compensate"], []])
     }),
   )

@@ -133,6 +133,15 @@ describe("Transaction.withCompensation", () => {
   )
 
   it.effect(
+    "refuses to act while the transaction is suspended",
+    withApp(function* () {
+      const charge = Transaction.withCompensation(Effect.die("charged"), () => Effect.void)
+      const suspended = Transaction.run(Transaction.run(charge, { propagation: "NOT_SUPPORTED" }))
+      expect(yield* Effect.flip(suspended)).toMatchObject({ _tag: "TransactionRequired" })
+    }),
+  )
+
+  it.effect(
     "undoes an action that was done, and only on a rollback",
     withApp(function* () {
       const { events, record } = makeJournal()

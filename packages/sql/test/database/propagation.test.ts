@@ -112,7 +112,7 @@ describe("propagation", () => {
     "says which swallowed failure kept a transaction from committing",
     withApp(function* (app) {
       const error = yield* errorOf(Transaction.run(Effect.ignore(part(app, "REQUIRED", true))))
-      expect(error).toMatchObject({ kind: "PartFailed", cause: Cause.fail("boom") })
+      expect(error).toMatchObject({ kind: "part failed", cause: Cause.fail("boom") })
       expect(error.message).toContain("Make that part NESTED")
     }),
   )
@@ -133,7 +133,7 @@ describe("propagation", () => {
       const slow = Transaction.run(Effect.all([note("half"), Deferred.succeed(halfway, undefined), Effect.never]))
       const scope = yield* Effect.scope
       const error = yield* errorOf(Transaction.run(Effect.andThen(Effect.forkIn(slow, scope), halfway)))
-      expect(error).toMatchObject({ _tag: "TransactionRolledBack", kind: "PartUnfinished" })
+      expect(error).toMatchObject({ _tag: "TransactionRolledBack", kind: "part unfinished" })
       expect(yield* notes).toEqual([])
     }),
   )

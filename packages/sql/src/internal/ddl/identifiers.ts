@@ -1,14 +1,15 @@
 import { createHash } from "node:crypto"
 import { InvalidName } from "../../MigrationError.js"
+import { quote as quoteAny } from "../table/Definition.js"
 
 const maxBytes = 63
 
 /** A name, quoted. It throws `InvalidName`, which the step that it is part of turns into a failure. */
 export const quote = (identifier: string): string => {
   if (identifier === "" || identifier.includes("\0") || Buffer.byteLength(identifier) > maxBytes) {
-    throw new InvalidName({ identifier, advice: `Use 1 to ${maxBytes} bytes, none of them zero.` })
+    throw new InvalidName({ identifier, reason: `Use 1 to ${maxBytes} bytes, none of them zero.` })
   }
-  return `"${identifier.replaceAll('"', '""')}"`
+  return quoteAny(identifier)
 }
 
 /** The column of a field: its name in snake_case (`imageURL` gives `image_url`), or what stands between its double quotes. */
@@ -40,7 +41,7 @@ export const quoteNewName = (relation: string, to: string): string => {
   if (schema === undefined || schema === own) return quote(name)
   throw new InvalidName({
     identifier: to,
-    advice: `A rename keeps "${relation}" in its schema, so leave "${schema}." out.`,
+    reason: `A rename keeps "${relation}" in its schema, so leave "${schema}." out.`,
   })
 }
 

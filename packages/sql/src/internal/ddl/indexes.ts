@@ -30,10 +30,11 @@ const sendDrop = (table: string, name: string, options: DropOptions & { readonly
 export const createIndex = <Field extends string = string>(
   table: TableRef<Field>,
   columns: ReadonlyArray<IndexPart<NoInfer<Field>>>,
-  { concurrently = false, replace = false, ifNotExists = false, ...options }: CreateIndexOptions<NoInfer<Field>> = {},
+  options: CreateIndexOptions<NoInfer<Field>> = {},
 ): Step => {
+  const { concurrently = false, replace = false, ifNotExists = false, ...described } = options
   const on = nameOf(table)
-  const index = { ...options, columns }
+  const index = { ...described, columns }
   const name = Statements.indexName(on, index)
   const build = Effect.gen(function* () {
     const shape = yield* shapeOf(on)

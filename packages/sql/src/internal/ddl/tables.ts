@@ -74,14 +74,16 @@ const replacePrimaryKey = Effect.fnUntraced(function* (table: string, fields: Re
 /** Gives a table another primary key, or moves it to another schema. Columns have steps of their own. */
 export const alterTable = <Field extends string = string>(
   table: TableRef<Field>,
-  { key, schema }: { readonly key?: NoInfer<Field> | ReadonlyArray<NoInfer<Field>>; readonly schema?: string },
+  changes: { readonly key?: NoInfer<Field> | ReadonlyArray<NoInfer<Field>>; readonly schema?: string },
 ): Step =>
   makeStep(
     `alter table ${nameOf(table)}`,
     Effect.all([
-      key === undefined ? Effect.void : replacePrimaryKey(nameOf(table), [key].flat()),
+      changes.key === undefined ? Effect.void : replacePrimaryKey(nameOf(table), [changes.key].flat()),
       send(() =>
-        schema === undefined ? [] : `alter table ${quoteRelation(nameOf(table))} set schema ${quote(schema)}`,
+        changes.schema === undefined
+          ? []
+          : `alter table ${quoteRelation(nameOf(table))} set schema ${quote(changes.schema)}`,
       ),
     ]),
   )

@@ -75,6 +75,6 @@ export const makeRegistry = <R>(
         )
       })
 
-    const tenants: Pick<Service, "create" | "list"> = { create, list }
-    return Context.make(Tenants, tenants as Service).pipe(Context.add(Tenant.Directory, { has }))
+    const tenants: Service = { _tag: "@varve/sql/Tenants", create, list }
+    return Context.make(Tenants, tenants).pipe(Context.add(Tenant.Directory, { has }))
   })

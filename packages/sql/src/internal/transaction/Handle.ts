@@ -15,10 +15,10 @@ export interface Handle {
 
 /** Why a unit's work can't be kept, if there is a reason. */
 export const objectionTo = ({ datasource, doom, parts, session }: Unit): TransactionRolledBack | undefined => {
-  if (doom !== undefined) return new TransactionRolledBack({ datasource, kind: "PartFailed", cause: doom })
-  if (parts > 0) return new TransactionRolledBack({ datasource, kind: "PartUnfinished", cause: Cause.empty })
+  if (doom !== undefined) return new TransactionRolledBack({ datasource, kind: "part failed", cause: doom })
+  if (parts > 0) return new TransactionRolledBack({ datasource, kind: "part unfinished", cause: Cause.empty })
   const { loss, status } = session.connection.link
   if (loss === undefined && status !== "E") return undefined
   const cause = (session.failure ?? loss) ? Cause.fail(session.failure ?? loss) : Cause.empty
-  return new TransactionRolledBack({ datasource, kind: loss ? "ConnectionLost" : "StatementFailed", cause })
+  return new TransactionRolledBack({ datasource, kind: loss ? "connection lost" : "statement failed", cause })
 }

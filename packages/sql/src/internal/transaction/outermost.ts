@@ -79,7 +79,7 @@ const inquire = Effect.fnUntraced(function* (unit: Unit, cause: DatabaseError) {
   yield* finish(unit, fate ?? "unknown")
   if (fate === "committed") return
   return yield* fate === "rolledBack"
-    ? new TransactionRolledBack({ datasource, kind: "ConnectionLost", cause: Cause.fail(cause) })
+    ? new TransactionRolledBack({ datasource, kind: "connection lost", cause: Cause.fail(cause) })
     : new CommitOutcomeUnknown({ datasource, transactionId: receipt?.id, cause })
 })
 
