@@ -2,8 +2,9 @@ import { Cache, NamedCache } from "@varve/cache"
 import * as Realms from "@varve/cache/plumbing/Realms"
 import * as Ambient from "@varve/core/plumbing/Ambient"
 import type * as UnitOfWork from "@varve/core/plumbing/UnitOfWork"
+import { recordLogs } from "@varve/test-support/logs"
 import { sharedRedisUrl } from "@varve/test-support/redis"
-import { Effect, Exit, Layer, Logger, Schema, Scope } from "effect"
+import { Effect, Exit, Layer, Schema, Scope } from "effect"
 import { randomUUID } from "node:crypto"
 import { Redis } from "ioredis"
 
@@ -19,11 +20,7 @@ export const words = (options: Partial<NamedCache.Options<string, string, string
 
 /** One process's cache, with a log that the test can read. */
 export const startNode = Effect.fnUntraced(function* (layer: Layer.Layer<Cache.Cache, unknown>) {
-  const log: Array<string> = []
-  const logging = Logger.replace(
-    Logger.defaultLogger,
-    Logger.make(({ message }) => void log.push(String(message))),
-  )
+  const { log, layer: logging } = recordLogs(({ message }) => message)
   const scope = yield* Effect.acquireRelease(Scope.make(), (scope) => Scope.close(scope, Exit.void))
   const services = yield* Effect.orDie(Effect.provide(Layer.buildWithScope(layer, scope), logging))
   const run = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.provide(Effect.provide(effect, services), logging)

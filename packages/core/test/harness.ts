@@ -1,4 +1,5 @@
-import { Cause, ConfigProvider, Context, Effect, HashMap, Layer, Logger, type Scope } from "effect"
+import { recordLogs } from "@varve/test-support/logs"
+import { Cause, ConfigProvider, Context, Effect, Layer, type Scope } from "effect"
 
 /** A tag for a service that is just a piece of text. */
 export const textTag = <const Key extends string>(key: Key) => Context.GenericTag<Key, string>(key)
@@ -22,14 +23,11 @@ export const withEnv = (env: Record<string, string>) =>
 
 /** A Layer that sends the log to a list. */
 export const captureLogs = () => {
-  const logs: Array<{ level: string; text: string; module: unknown; cause: unknown }> = []
-  const logger = Logger.make(({ logLevel, message, annotations, cause }) => {
-    logs.push({
-      level: logLevel.label,
-      text: [message].flat().join(" "),
-      module: Object.fromEntries(HashMap.toEntries(annotations))["module"],
-      cause: Cause.isEmpty(cause) ? undefined : Cause.squash(cause),
-    })
-  })
-  return { logs, layer: Logger.replace(Logger.defaultLogger, logger) }
+  const { log, layer } = recordLogs(({ level, message, annotations, cause }) => ({
+    level,
+    text: message,
+    module: annotations["module"],
+    cause: Cause.isEmpty(cause) ? undefined : Cause.squash(cause),
+  }))
+  return { logs: log, layer }
 }

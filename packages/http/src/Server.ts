@@ -1,4 +1,5 @@
 /** Serves an app on `node:http`. */
+import { toDelay } from "@varve/core/plumbing/RealTime"
 import * as Config from "effect/Config"
 import type { ConfigError } from "effect/ConfigError"
 import * as Context from "effect/Context"
@@ -7,7 +8,6 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type { App, ServeOptions } from "./App.js"
 import { makeDispatcher } from "./internal/pipeline/dispatcher.js"
-import { toDelay } from "./internal/settings.js"
 import { listen } from "./internal/transport/listen.js"
 import type { ServerLimits } from "./Limits.js"
 import type { InvalidApp, ListenFailed } from "./StartError.js"

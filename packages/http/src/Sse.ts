@@ -1,4 +1,5 @@
 /** Server-sent events. */
+import { toDelay } from "@varve/core/plumbing/RealTime"
 import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -8,7 +9,6 @@ import * as HttpRequest from "./HttpRequest.js"
 import * as HttpResponse from "./HttpResponse.js"
 import { Exchange } from "./internal/exchange.js"
 import { toJson } from "./internal/response.js"
-import { toDelay } from "./internal/settings.js"
 
 /** One event. Data that is text is sent as it is, and anything else as JSON. */
 export interface Event<out A = unknown> {

@@ -1,8 +1,13 @@
 /** Waits on the real monotonic clock. Servers and other processes don't stop for a `TestClock`. */
+import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 
 /** Node takes a longer delay for 1 ms, with a warning. */
-const longestDelay = 2 ** 31 - 1
+export const longestDelay: number = 2 ** 31 - 1
+
+/** A duration as a delay that `setTimeout` honours. */
+export const toDelay = (duration: Duration.DurationInput): number =>
+  Math.min(Math.ceil(Duration.toMillis(duration)), longestDelay)
 
 /** Calls back once `performance.now()` has reached a time, which a bare timer may fall short of. Gives a canceller. */
 export const at = (time: number, callback: () => void): (() => void) => {

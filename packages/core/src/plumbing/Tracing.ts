@@ -17,7 +17,7 @@ export const isOn = (fiber: Fiber.RuntimeFiber<unknown, unknown>): boolean =>
   fiber.currentTracer !== defaultTracer && fiber.getFiberRef(FiberRef.currentTracerEnabled)
 
 /** The tag or class of a failure, for `error.type`. */
-export const errorType = (cause: Cause.Cause<unknown>): string => {
+const errorType = (cause: Cause.Cause<unknown>): string => {
   const error = Cause.squash(cause)
   if (Predicate.hasProperty(error, "_tag") && typeof error._tag === "string") return error._tag
   return error instanceof Error ? error.name : "_OTHER"

@@ -18,3 +18,7 @@ it("a time that is past, or further off than a timer can wait, gets a delay that
   timers.mockRestore()
   expect(delays).toEqual([1, 2 ** 31 - 1, 2 ** 31 - 1])
 })
+
+it("a duration becomes a whole number of milliseconds that a timer can wait", () => {
+  expect([RealTime.toDelay("1500 micros"), RealTime.toDelay(Infinity)]).toEqual([2, 2 ** 31 - 1])
+})

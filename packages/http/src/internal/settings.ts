@@ -1,4 +1,4 @@
-import * as Duration from "effect/Duration"
+import { toDelay } from "@varve/core/plumbing/RealTime"
 import type * as Effect from "effect/Effect"
 import proxyAddr from "proxy-addr"
 import type { App, ServeOptions } from "../App.js"
@@ -33,13 +33,6 @@ export interface Settings {
   readonly app: App<unknown>
   readonly shutdown: { isDraining: boolean; readonly began: Effect.Latch }
 }
-
-/** Node's timers take a longer delay to mean 1 ms. */
-const longestDelay = 2 ** 31 - 1
-
-/** A duration as a delay that `setTimeout` honours. */
-export const toDelay = (duration: Duration.DurationInput): number =>
-  Math.min(Math.ceil(Duration.toMillis(duration)), longestDelay)
 
 /** Fills in the defaults, and throws on a limit that no request could meet. */
 export const resolveLimits = (...layers: ReadonlyArray<Limits.ServerLimits | undefined>): ResolvedLimits => {

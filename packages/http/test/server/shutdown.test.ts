@@ -18,7 +18,7 @@ const start = Effect.fnUntraced(function* (route: Route.Route, shutdown?: Server
   return { ...server, logs, stop: Effect.fork(Scope.close(scope, Exit.void)) }
 })
 
-const program = new URL("program.ts", import.meta.url)
+const program = new URL("program.fixture.ts", import.meta.url)
 
 it.scopedLive("on SIGTERM it stops accepting, closes idle sockets, finishes its work, and only then lets go", () =>
   Effect.gen(function* () {

@@ -3,10 +3,11 @@ import { expect } from "@effect/vitest"
 import { Cache } from "@varve/cache"
 import { Database, Model, Table } from "@varve/sql"
 import { eventually } from "@varve/test-support/eventually"
+import { recordLogs } from "@varve/test-support/logs"
 import { freshDatabase, query } from "@varve/test-support/postgres"
 import { startProxy } from "@varve/test-support/proxy"
 import { sharedRedisUrl } from "@varve/test-support/redis"
-import { Context, Effect, Exit, Layer, Logger, Schema, Scope } from "effect"
+import { Context, Effect, Exit, Layer, Schema, Scope } from "effect"
 import { Database as Service } from "../../src/internal/datasource/tags.js"
 import { randomUUID } from "node:crypto"
 import type { Result, Statement } from "../../src/internal/execution/Executor.js"
@@ -46,11 +47,7 @@ export const startNode = Effect.fnUntraced(function* (
   cache: Layer.Layer<Cache.Cache, unknown> = inMemory(),
   settings: Database.Settings = {},
 ) {
-  const log: Array<string> = []
-  const logging = Logger.replace(
-    Logger.defaultLogger,
-    Logger.make(({ message }) => void log.push(String(message))),
-  )
+  const { log, layer: logging } = recordLogs(({ message }) => message)
   const scope = yield* Effect.acquireRelease(Scope.make(), (scope) => Scope.close(scope, Exit.void))
   const layer = Database.layer({ url, ...settings }).pipe(Layer.provideMerge(cache))
   const services = yield* Effect.orDie(Effect.provide(Layer.buildWithScope(layer, scope), logging))

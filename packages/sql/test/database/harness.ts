@@ -5,9 +5,10 @@ import * as Database from "@varve/sql/Database"
 import { type DatabaseError, isDatabaseError } from "@varve/sql/DatabaseError"
 import * as Datasource from "@varve/sql/Datasource"
 import { eventually } from "@varve/test-support/eventually"
+import { recordLogs } from "@varve/test-support/logs"
 import { freshDatabase, query } from "@varve/test-support/postgres"
 import { startProxy } from "@varve/test-support/proxy"
-import { Cause, Context, Effect, Exit, Layer, Logger, Predicate, Scope, type Utils } from "effect"
+import { Cause, Context, Effect, Exit, Layer, Predicate, Scope, type Utils } from "effect"
 import type { RunnerTestFile } from "vitest"
 import { getCurrentTest, getHooks } from "vitest/suite"
 
@@ -16,11 +17,10 @@ export const start = Effect.fnUntraced(function* (
   options: Database.Options,
   cache: Layer.Layer<Cache.Cache, unknown> = Cache.layerNone,
 ) {
-  const log: Array<string> = []
-  const logger = Logger.make(({ message, cause }) => {
-    log.push(Cause.isEmpty(cause) ? String(message) : `${String(message)} ${String(Cause.squash(cause))}`)
-  })
-  const logging = Effect.provide(Logger.replace(Logger.defaultLogger, logger))
+  const { log, layer } = recordLogs(({ message, cause }) =>
+    Cause.isEmpty(cause) ? message : `${message} ${String(Cause.squash(cause))}`,
+  )
+  const logging = Effect.provide(layer)
   const services = yield* logging(Layer.build(Layer.provide(Database.layer(options), cache)))
   const run = <A, E, R>(effect: Effect.Effect<A, E, R>) => logging(Effect.provide(effect, services))
   const sql = Context.get(services, SqlClient)

@@ -2,8 +2,9 @@ import { Statement } from "@effect/sql"
 import { describe, expect, it } from "@effect/vitest"
 import { Cache } from "@varve/cache"
 import { Database, Model, Table, Transaction } from "@varve/sql"
+import { recordLogs } from "@varve/test-support/logs"
 import { recordSpans } from "@varve/test-support/spans"
-import { ConfigProvider, Effect, Fiber, Layer, Logger, Option, Schedule, Schema, Stream, type Tracer } from "effect"
+import { ConfigProvider, Effect, Fiber, Layer, Option, Schedule, Schema, Stream, type Tracer } from "effect"
 import { inspect } from "node:util"
 import { bare, emptyNotes, errorOf, freshApp, withApp } from "./harness.js"
 import { metric } from "./metrics.js"
@@ -174,13 +175,12 @@ describe("the slow-query log", () => {
     Effect.gen(function* () {
       const { url } = yield* emptyNotes
       const linesWith = (environment: object) => {
-        const lines: Array<unknown> = []
-        const logger = Logger.make(({ message }) => lines.push(message))
+        const { log, layer: logging } = recordLogs(({ message }) => message)
         return Notes.count().pipe(
           Effect.provide(Layer.provide(Database.layerConfig({ slowQueryThreshold: "1 hour" }), Cache.layerNone)),
-          Effect.provide(Logger.replace(Logger.defaultLogger, logger)),
+          Effect.provide(logging),
           Effect.withConfigProvider(ConfigProvider.fromJson({ DATABASE_URL: url, ...environment })),
-          Effect.map(() => lines.length),
+          Effect.map(() => log.length),
         )
       }
       expect(yield* linesWith({})).toBe(0)

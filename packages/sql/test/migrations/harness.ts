@@ -1,6 +1,7 @@
 import { Cache } from "@varve/cache"
 import { Database } from "@varve/sql"
 import { eventually } from "@varve/test-support/eventually"
+import { recordLogs } from "@varve/test-support/logs"
 import { freshDatabase, query } from "@varve/test-support/postgres"
 import { ConfigProvider, Effect, Layer, Logger, LogLevel } from "effect"
 
@@ -10,11 +11,10 @@ export const connect = Effect.fnUntraced(function* (
   settings: Database.Settings = {},
   cache: Layer.Layer<Cache.Cache, unknown> = Cache.layerNone,
 ) {
-  const log: Array<string> = []
-  const logger = Logger.make(({ logLevel, message }) => void log.push(`${logLevel.label} ${String(message)}`))
+  const { log, layer: logging } = recordLogs(({ level, message }) => `${level} ${message}`)
   const services = yield* Layer.build(Database.layer({ url, ...settings }).pipe(Layer.provide(cache)))
   const run = <A, E, R>(effect: Effect.Effect<A, E, R>) =>
-    effect.pipe(Effect.provide(services), Effect.provide(Logger.replace(Logger.defaultLogger, logger)))
+    effect.pipe(Effect.provide(services), Effect.provide(logging))
   /** The first column of a statement's rows, read from outside the app. */
   const column = (text: string) => Effect.map(query(url, text), (rows) => rows.map((row) => Object.values(row)[0]))
   return { url, log, run, column }

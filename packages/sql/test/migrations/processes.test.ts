@@ -7,7 +7,7 @@ import pg from "pg"
 
 /** A copy loads its code and then waits to be sent a URL, so that several can be set off at one moment. */
 const startCopy = (env: Record<string, string> = {}) =>
-  Effect.tap(startScript(new URL("fixtures/copy.ts", import.meta.url), { env }), (copy) => copy.waitFor(/ready/))
+  Effect.tap(startScript(new URL("copy.fixture.ts", import.meta.url), { env }), (copy) => copy.waitFor(/ready/))
 
 const everyStep = ["users 1", "users 2", "posts 2", "users 1 init", "posts 2 init", "posts test"]
 

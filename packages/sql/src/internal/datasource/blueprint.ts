@@ -1,3 +1,4 @@
+import { longestDelay } from "@varve/core/plumbing/RealTime"
 import * as Arr from "effect/Array"
 import * as Duration from "effect/Duration"
 import * as Either from "effect/Either"
@@ -23,12 +24,9 @@ export interface Blueprint extends PoolSettings {
 
 const atRandom: Chooser = (candidates) => candidates[Math.floor(Math.random() * candidates.length)]!
 
-/** Node runs a longer timer at once. */
-const longestTimer = 2 ** 31 - 1
-
 const millis = (name: string, input: Duration.DurationInput): Either.Either<number, string> =>
   Duration.decodeUnknown(input).pipe(
-    Option.map((duration) => Math.min(Duration.toMillis(duration), longestTimer)),
+    Option.map((duration) => Math.min(Duration.toMillis(duration), longestDelay)),
     Option.filter((value) => value > 0),
     Either.fromOption(() => `${name} must be a duration above zero`),
   )
