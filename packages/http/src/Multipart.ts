@@ -22,7 +22,7 @@ export interface FilePart {
   readonly content: Stream.Stream<Uint8Array, HttpError>
 }
 
-/** One part. */
+/** What `Body.parts` streams. Tell the two apart by `_tag`. */
 export type Part = Field | FilePart
 
 /** A file that has arrived, and is on disk until the request ends. Move or copy it to keep it. */

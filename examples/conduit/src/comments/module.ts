@@ -3,7 +3,7 @@ import type { Database } from "@varve/sql"
 import { ProfilesModule } from "../profiles/module.js"
 import { Comments } from "./Comments.js"
 
-/** Comments. */
+/** The comments on articles. */
 export const CommentsModule: Module.Module<
   Comments,
   ServiceError.ServiceFailed,

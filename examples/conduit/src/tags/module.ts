@@ -1,5 +1,5 @@
 import { Module } from "@varve/core"
 import { Tags } from "./Tags.js"
 
-/** Tags. */
+/** The tags that articles are filed under. */
 export const TagsModule: Module.Module<Tags> = Module.make("tags", { services: [Tags], exports: [Tags] })

@@ -1,7 +1,7 @@
 import { Module } from "@varve/core"
 import { Inventory } from "./Inventory.js"
 
-/** Stock. */
+/** How many units of each product are left. */
 export const InventoryModule: Module.Module<Inventory> = Module.make("inventory", {
   services: [Inventory],
   exports: [Inventory],

@@ -34,7 +34,7 @@ export interface AdviceDefinition {
   }) => Effect.Effect<void>
 }
 
-/** An aspect. */
+/** What an `Aspect` holds at run time. */
 export interface AspectDefinition {
   readonly name: string
   readonly match: Match

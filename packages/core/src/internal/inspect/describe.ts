@@ -2,7 +2,7 @@ import { matches } from "../aspects/definition.js"
 import { isService, type Member, type ModuleDefinition, nameOf } from "../modules/definition.js"
 import type { Plan } from "../modules/plan.js"
 
-/** A service. */
+/** A service as its module lists it, with the aspects in effect on it. */
 export interface ServiceInfo {
   /** Its key, with any qualifier in brackets. A bare Layer has no key until it is built, and is `"(layer)"`. */
   readonly name: string
@@ -14,7 +14,7 @@ export interface ServiceInfo {
   readonly aspects: ReadonlyArray<string>
 }
 
-/** A module. */
+/** A module, with its own services and the names of its imports. */
 export interface ModuleInfo {
   readonly name: string
   readonly imports: ReadonlyArray<string>
@@ -29,7 +29,7 @@ export interface AspectInfo {
   readonly services: ReadonlyArray<string>
 }
 
-/** An app. */
+/** An app's wiring as plain data. */
 export interface Description {
   /** In starting order, so the root is last. */
   readonly modules: ReadonlyArray<ModuleInfo>

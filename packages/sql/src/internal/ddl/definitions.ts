@@ -47,12 +47,12 @@ export interface IndexOptions<Field extends string = string> {
   readonly include?: ReadonlyArray<Field>
 }
 
-/** An index. */
+/** An index that `createTable` makes along with its table. */
 export interface Index<Field extends string = string> extends IndexOptions<Field> {
   readonly columns: ReadonlyArray<IndexPart<Field>>
 }
 
-/** A foreign key. */
+/** A reference from some columns of one table to a key of another. */
 export interface ForeignKey<Field extends string = string> extends ReferenceOptions {
   /** By default `<table>_<columns>_fkey`. */
   readonly name?: string

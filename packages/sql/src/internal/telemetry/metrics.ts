@@ -56,7 +56,7 @@ export const poolMax: Family<ServerLabel> = gauge("varve_sql_pool_max_connection
 /** Fibers at a full pool. */
 export const poolWaiters: Family<ServerLabel> = gauge("varve_sql_pool_waiters", "Fibers waiting for a connection")
 
-/** Their waits. */
+/** How long calls waited for a connection of a full pool. */
 export const poolWait: Family<ServerLabel> = histogram("varve_sql_pool_wait_seconds", "Waits at a full pool")
 
 /** The waits that were in vain. */
@@ -65,7 +65,7 @@ export const poolTimeouts: Family<ServerLabel> = counter(
   "Waits for a connection that ended in PoolExhausted",
 )
 
-/** Round trips. */
+/** How long the round trips of statements took. */
 export const statementDuration: Family<"datasource" | "operation"> = histogram(
   "varve_sql_statement_duration_seconds",
   "The time from sending a statement to its answer",
