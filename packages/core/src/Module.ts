@@ -36,6 +36,7 @@ import type {
   Owned,
   Visible,
 } from "./internal/modules/wiring.js"
+import { constantCase } from "./plumbing/Environment.js"
 import type * as Provider from "./Provider.js"
 import type { NoContext, ServiceFailed } from "./ServiceError.js"
 import type { WiringError } from "./WiringError.js"
@@ -128,12 +129,6 @@ export const currentName: Effect.Effect<Option.Option<string>> = Effect.map(
   Effect.serviceOption(CurrentSite),
   Option.map((site) => site.module),
 )
-
-const constantCase = (name: string): string =>
-  name
-    .replace(/([a-z\d])([A-Z])/g, "$1_$2")
-    .replace(/[^\p{L}\d]+/gu, "_")
-    .toUpperCase()
 
 /** In a constructor, reads config under the module's name: `PAGE_SIZE` in `"articles"` is `ARTICLES_PAGE_SIZE`. */
 export const config = <A>(self: Config.Config<A>): Effect.Effect<A, ConfigError> =>

@@ -71,7 +71,7 @@ const make = Effect.fnUntraced(function* <D extends Datasource.Any>(options: Opt
 /** Connects to a database. Start-up fails if it can't, with the cause and without the password. */
 export const layer = <D extends Datasource.Any = never>(
   options: Options<D>,
-): Layer.Layer<Database | SqlClient, StartError, Cache | Datasource.Requirement<D>> =>
+): Layer.Layer<Database | SqlClient, StartError, Cache | Datasource.Requirements<D>> =>
   Layer.scopedContext(make(options, false))
 
 const configuredUrl = Effect.gen(function* () {
@@ -88,7 +88,7 @@ export const layerConfig = <D extends Datasource.Any = never>(
 ): Layer.Layer<
   Database | SqlClient,
   StartError | ConfigError | EmbeddedDatabaseFailed,
-  Cache | Datasource.Requirement<D>
+  Cache | Datasource.Requirements<D>
 > =>
   Layer.scopedContext(
     Effect.flatMap(Effect.all([overridden("DATABASE", settings), configuredUrl]), ([all, url]) =>
@@ -99,7 +99,7 @@ export const layerConfig = <D extends Datasource.Any = never>(
 /** `layerMemory`, with settings. */
 export const layerMemoryWith = <D extends Datasource.Any = never>(
   settings: Settings<D>,
-): Layer.Layer<Database | SqlClient, StartError | EmbeddedDatabaseFailed, Cache | Datasource.Requirement<D>> =>
+): Layer.Layer<Database | SqlClient, StartError | EmbeddedDatabaseFailed, Cache | Datasource.Requirements<D>> =>
   Layer.scopedContext(Effect.flatMap(throwawayUrl, (url) => make<D>({ ...settings, url }, true)))
 
 /** A real, empty database for a test. It is dropped when the layer closes. */

@@ -13,9 +13,10 @@
  * const totals = Effect.flatMap(SqlClient.SqlClient, (sql) => sql`select * from totals`).pipe(Datasource.use(Reports))
  * ```
  */
-import { unbatched } from "@varve/core/plumbing/Ambient"
 import type { SqlClient } from "@effect/sql/SqlClient"
 import type { Cache } from "@varve/cache/Cache"
+import { unbatched } from "@varve/core/plumbing/Ambient"
+import { constantCase } from "@varve/core/plumbing/Environment"
 import * as Config from "effect/Config"
 import type { ConfigError } from "effect/ConfigError"
 import * as Context from "effect/Context"
@@ -33,11 +34,11 @@ import { makeSource } from "./internal/datasource/make.js"
 import type { Any, Datasource, Id, Service } from "./internal/datasource/named.js"
 import * as notifications from "./internal/datasource/notifications.js"
 import type { Options, Settings } from "./internal/datasource/options.js"
-import { Database, mainName, type Requirement } from "./internal/datasource/tags.js"
+import { Database, mainName, type Requirements } from "./internal/datasource/tags.js"
 
 export type { Any, Datasource, Id, Service } from "./internal/datasource/named.js"
 export type { Candidate, Chooser, Options, Settings, Url } from "./internal/datasource/options.js"
-export type { Requirement } from "./internal/datasource/tags.js"
+export type { Requirements } from "./internal/datasource/tags.js"
 
 /** Declares a datasource. Two with one name are the same one. */
 export const make = <const Name extends string>(name: Name): Datasource<Name> =>
@@ -68,7 +69,7 @@ export const layerConfig = <Name extends string>(
   datasource: Datasource<Name>,
   settings: Settings = {},
 ): Layer.Layer<Id<Name>, ConfigError | InvalidDatasource | DatabaseError, Cache> => {
-  const prefix = `${datasource.name.replace(/\W+|(?<=[a-z])(?=[A-Z])/g, "_").toUpperCase()}_DATABASE`
+  const prefix = `${constantCase(datasource.name)}_DATABASE`
   const configured = Config.all([overridden(prefix, settings), Config.redacted(`${prefix}_URL`)])
   return Layer.unwrapEffect(Effect.map(configured, ([all, url]) => layer(datasource, { ...all, url })))
 }
@@ -76,22 +77,23 @@ export const layerConfig = <Name extends string>(
 /** Gives a datasource a real, empty database for a test, and drops it afterwards. */
 export const layerMemory = <Name extends string>(
   datasource: Datasource<Name>,
+  settings: Settings = {},
 ): Layer.Layer<Id<Name>, EmbeddedDatabaseFailed | InvalidDatasource | DatabaseError, Cache> =>
   Layer.scoped(
     datasource,
-    Effect.flatMap(throwawayUrl, (url) => start(datasource.name, { url }, true)),
+    Effect.flatMap(throwawayUrl, (url) => start(datasource.name, { ...settings, url }, true)),
   )
 
 /** Points an Effect at a datasource: its models, transactions and `SqlClient` go there, unless they name their own. */
 export const use: {
-  <D extends Any>(datasource: D): <A, E, R>(self: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R | Requirement<D>>
-  <A, E, R, D extends Any>(self: Effect.Effect<A, E, R>, datasource: D): Effect.Effect<A, E, R | Requirement<D>>
+  <D extends Any>(datasource: D): <A, E, R>(self: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R | Requirements<D>>
+  <A, E, R, D extends Any>(self: Effect.Effect<A, E, R>, datasource: D): Effect.Effect<A, E, R | Requirements<D>>
 } = dual(2, <A, E, R, D extends Any>(self: Effect.Effect<A, E, R>, datasource: D) =>
   Effect.flatMap(sourceFor(datasource), (source) => Effect.locally(unbatched(self), pointed, source)),
 )
 
 /** A datasource's own `SqlClient`, which goes nowhere else. */
-export const client = <D extends Any>(datasource: D): Effect.Effect<SqlClient, never, Requirement<D>> =>
+export const client = <D extends Any>(datasource: D): Effect.Effect<SqlClient, never, Requirements<D>> =>
   Effect.map(sourceFor(datasource), (source) => source.client)
 
 /**
@@ -101,7 +103,7 @@ export const client = <D extends Any>(datasource: D): Effect.Effect<SqlClient, n
 export const listen = <D extends Any>(
   datasource: D,
   channel: string,
-): Effect.Effect<Stream<string, ConnectionLost>, DatabaseError, Scope | Requirement<D>> =>
+): Effect.Effect<Stream<string, ConnectionLost>, DatabaseError, Scope | Requirements<D>> =>
   Effect.flatMap(sourceFor(datasource), (source) => notifications.listen(source, channel))
 
 /** Sends a notification. In a transaction on the datasource, it goes out on commit. */
@@ -109,7 +111,7 @@ export const notify = <D extends Any>(
   datasource: D,
   channel: string,
   payload = "",
-): Effect.Effect<void, DatabaseError, Requirement<D>> =>
+): Effect.Effect<void, DatabaseError, Requirements<D>> =>
   Effect.flatMap(sourceFor(datasource), (source) => notifications.notify(source, channel, payload))
 
 /** One of a datasource's servers, at one moment. */
@@ -130,7 +132,7 @@ export interface Status {
 }
 
 /** The state of a datasource's pools and replicas. It sends no statement. */
-export const status = <D extends Any>(datasource: D): Effect.Effect<Status, never, Requirement<D>> =>
+export const status = <D extends Any>(datasource: D): Effect.Effect<Status, never, Requirements<D>> =>
   Effect.map(sourceFor(datasource), ({ writers, readers, inService }) => {
     const snapshot = ({ endpoint, busy, idle }: ServerStatus) => ({ endpoint, busy, idle })
     return {

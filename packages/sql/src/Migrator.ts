@@ -54,7 +54,7 @@ export type SetupError =
   | ConfigError
 
 /** Why a database was not brought up to date. */
-export type MigratorError =
+export type RunError =
   | SetupError
   | MigrationError.MigrationFailed
   | MigrationError.VersionOutOfOrder
@@ -91,20 +91,20 @@ const migrated = <M extends Migration.Module>(modules: ReadonlyArray<M>, options
 export const run = <M extends Migration.Module>(
   modules: ReadonlyArray<M>,
   options?: Options,
-): Effect.Effect<void, MigratorError, Requirements<M>> => Effect.asVoid(migrated(modules, options))
+): Effect.Effect<void, RunError, Requirements<M>> => Effect.asVoid(migrated(modules, options))
 
 /** Does `run` as it is built, so that what is built on it finds the database ready. It also provides the tenants. */
 export const layer = <M extends Migration.Module>(
   modules: ReadonlyArray<M>,
   options?: Options,
-): Layer.Layer<Tenants | Tenant.Directory, MigratorError, Requirements<M>> =>
+): Layer.Layer<Tenants | Tenant.Directory, RunError, Requirements<M>> =>
   Layer.effectContext(Effect.flatMap(migrated(modules, options), makeRegistry))
 
 /** Empties the database, and those of its tenants, and migrates afresh. It refuses in production. */
 export const reset = <M extends Migration.Module>(
   modules: ReadonlyArray<M>,
   options?: Options,
-): Effect.Effect<void, MigratorError | MigrationError.ResetRefused, Requirements<M>> =>
+): Effect.Effect<void, RunError | MigrationError.ResetRefused, Requirements<M>> =>
   Effect.flatMap(makeJob(modules), (job) => Migrate.reset(job, settingsOf(job, options)))
 
 /** What has run and what is due. It changes nothing, and waits for no migration. `formatStatus` prints it. */

@@ -168,11 +168,11 @@ export const make: {
   <T extends Table.AnyView, G = unknown, D extends Datasource.Any | undefined = undefined>(
     view: T,
     options?: Options<G, D>,
-  ): View<T, G, Database | Datasource.Requirement<D>>
+  ): View<T, G, Database | Datasource.Requirements<D>>
   <T extends Table.Any, G = unknown, D extends Datasource.Any | undefined = undefined>(
     table: T,
     options?: Options<G, D>,
-  ): Model<T, G, Database | Datasource.Requirement<D>>
+  ): Model<T, G, Database | Datasource.Requirements<D>>
 } = (table: Table.Any, options?: Options<unknown, unknown>) => makeModel<never>(table, options ?? {})
 
 /** A statement, with each value as the text that is bound. */

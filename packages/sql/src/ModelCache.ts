@@ -14,7 +14,7 @@
 import type * as CachePolicy from "@varve/cache/CachePolicy"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
-import type { Any, Requirement } from "./Datasource.js"
+import type { Any, Requirements } from "./Datasource.js"
 import { namedWrites } from "./internal/caching/namedWrites.js"
 import { sourceFor } from "./internal/datasource/current.js"
 import type { ReadError } from "./Model.js"
@@ -78,7 +78,7 @@ export interface Controls<T extends Table.Any, R> {
 /** Forgets everything about a datasource. With none named, that is the current one. */
 export const clearAll = <D extends Any | undefined = undefined>(
   datasource?: D,
-): Effect.Effect<void, never, Requirement<D>> =>
+): Effect.Effect<void, never, Requirements<D>> =>
   Effect.flatMap(sourceFor(datasource as D), (source) => source.cache.clear)
 
 /** Tables, models, or table names such as `"public.posts"`. */

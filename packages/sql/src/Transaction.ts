@@ -45,12 +45,12 @@ export const run: {
   <A, E, R, D extends Datasource.Any | undefined = undefined>(
     self: Effect.Effect<A, E, R>,
     options?: RunOptions<D>,
-  ): Effect.Effect<A, E | TransactionError | DatabaseError, R | Datasource.Requirement<D>>
+  ): Effect.Effect<A, E | TransactionError | DatabaseError, R | Datasource.Requirements<D>>
   <D extends Datasource.Any | undefined = undefined>(
     options?: RunOptions<D>,
   ): <A, E, R>(
     self: Effect.Effect<A, E, R>,
-  ) => Effect.Effect<A, E | TransactionError | DatabaseError, R | Datasource.Requirement<D>>
+  ) => Effect.Effect<A, E | TransactionError | DatabaseError, R | Datasource.Requirements<D>>
 } = dual(
   (args) => Effect.isEffect(args[0]),
   <A, E, R>(self: Effect.Effect<A, E, R>, options: RunOptions<Datasource.Any> = {}) =>
@@ -60,7 +60,7 @@ export const run: {
 /** Begins a transaction that the caller must commit. If the scope closes first, it rolls back. */
 export const begin = <D extends Datasource.Any | undefined = undefined>(
   options: Options<D> = {},
-): Effect.Effect<Transaction, TransactionError | DatabaseError, Scope | Datasource.Requirement<D>> =>
+): Effect.Effect<Transaction, TransactionError | DatabaseError, Scope | Datasource.Requirements<D>> =>
   Effect.flatMap(sourceFor<D>(options.datasource!), (source) => manual.begin(source, options))
 
 const innermost = Effect.map(Ambient.current, latestUnit)

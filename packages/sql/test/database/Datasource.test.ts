@@ -104,6 +104,15 @@ describe("a named datasource", () => {
       expect(seen.flat(2)).toEqual(["notes", null])
     }),
   )
+
+  it.effect("takes settings for a test's database too", () =>
+    Effect.gen(function* () {
+      const Archive = Datasource.make("archive")
+      const layer = Layer.provide(Datasource.layerMemory(Archive, { pool: { max: 0 } }), Cache.layerNone)
+      const error = yield* Effect.flip(Effect.scoped(Layer.build(layer)))
+      expect(error).toMatchObject({ _tag: "InvalidDatasource", reason: expect.stringContaining("pool.max") })
+    }),
+  )
 })
 
 describe("notifications", () => {

@@ -64,7 +64,7 @@ test("the migrator requires what the modules and their dependencies use, but no 
   expectTypeOf(Migrator.layer([blog, empty])).toEqualTypeOf<
     Layer.Layer<
       Tenants.Tenants | Tenant.Directory,
-      Migrator.MigratorError,
+      Migrator.RunError,
       Database.Database | SqlClient.SqlClient | Mailer | Faker
     >
   >()

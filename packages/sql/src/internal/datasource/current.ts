@@ -4,7 +4,7 @@ import type { RuntimeFiber } from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
 import type { Any } from "./named.js"
 import type { Source } from "./Source.js"
-import { Database, type DatabaseService, type Requirement } from "./tags.js"
+import { Database, type DatabaseService, type Requirements } from "./tags.js"
 
 /** The datasource that `Datasource.use` has pointed the fiber at. */
 export const pointed: FiberRef.FiberRef<Source | undefined> = FiberRef.unsafeMake<Source | undefined>(undefined, {
@@ -25,5 +25,5 @@ export const currentIn = (database: DatabaseService): Effect.Effect<Source> =>
 const current = Effect.flatMap(Database, currentIn)
 
 /** The given datasource, or with none given, the current one. */
-export const sourceFor = <D extends Any | undefined>(datasource: D): Effect.Effect<Source, never, Requirement<D>> =>
-  (datasource ?? current) as Effect.Effect<Source, never, Requirement<D>>
+export const sourceFor = <D extends Any | undefined>(datasource: D): Effect.Effect<Source, never, Requirements<D>> =>
+  (datasource ?? current) as Effect.Effect<Source, never, Requirements<D>>

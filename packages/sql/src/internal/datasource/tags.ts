@@ -26,4 +26,4 @@ export interface DatabaseService {
 export class Database extends Context.Tag("@varve/sql/Database")<Database, DatabaseService>() {}
 
 /** What work on a datasource requires. With none named, that is `Database`. */
-export type Requirement<D extends Any | undefined> = D extends Effect.Effect<Service, never, infer R> ? R : Database
+export type Requirements<D extends Any | undefined> = D extends Effect.Effect<Service, never, infer R> ? R : Database

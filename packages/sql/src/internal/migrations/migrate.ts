@@ -26,7 +26,7 @@ export interface Settings {
 }
 
 /** Why a run stopped. */
-export type RunError = ApplyError | DatabaseIsNewer | TenantMisplaced | SharedDatabase | SchemaDrift
+type Failure = ApplyError | DatabaseIsNewer | TenantMisplaced | SharedDatabase | SchemaDrift
 
 const complain = <E extends Error>(policy: "warn" | "fail", error: E): Effect.Effect<void, E> =>
   policy === "fail" ? Effect.fail(error) : Effect.logWarning(error.message)
@@ -75,7 +75,7 @@ const applyAll = <R>(job: Job<R>, locked: ReadonlyArray<Locked<R>>, settings: Se
 export const migrate = <R>(
   job: Job<R>,
   settings: Settings,
-): Effect.Effect<void, RunError, Database | Exclude<R, Scope>> =>
+): Effect.Effect<void, Failure, Database | Exclude<R, Scope>> =>
   Effect.filter(job.targets, (target) => isBehind(job, target, settings)).pipe(
     Effect.flatMap((behind) => lockAll(job, behind, settings)),
     // Only now, since the process that had the lock may have been running newer code.
@@ -92,7 +92,7 @@ export const migrate = <R>(
 export const reset = <R>(
   job: Job<R>,
   settings: Settings,
-): Effect.Effect<void, RunError | ResetRefused, Database | Exclude<R, Scope>> =>
+): Effect.Effect<void, Failure | ResetRefused, Database | Exclude<R, Scope>> =>
   job.isProduction
     ? new ResetRefused()
     : lockAll(job, job.targets, settings).pipe(
