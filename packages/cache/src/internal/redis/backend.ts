@@ -5,6 +5,7 @@ import * as Redacted from "effect/Redacted"
 import type * as Scope from "effect/Scope"
 import { InvalidCache } from "../../CacheError.js"
 import type { Channel, Member, Service } from "../coherence/Channel.js"
+import { within } from "../deadlines.js"
 import type { RedisOptions } from "../options.js"
 import { Commands } from "./Commands.js"
 import { makeClient, type Target } from "./connect.js"
@@ -12,21 +13,20 @@ import { makeOutageLog, watchRecovery } from "./outages.js"
 import { format, type Script } from "./scripts.js"
 import { makeStore } from "./store.js"
 import { Subscriber } from "./Subscriber.js"
+import { flawOf, tlsFor } from "./url.js"
 
 const check = Effect.fnUntraced(function* (options: RedisOptions) {
   const { namespace = "varve" } = options
-  const tls = options.tls === true ? {} : options.tls || undefined
   const refuse = (reason: string) => new InvalidCache({ cache: namespace, reason })
   const url = Redacted.isRedacted(options.url) ? Redacted.value(options.url) : options.url
-  if (!/^rediss?:\/\//.test(url) || !URL.canParse(url) || !/^\/?\d*$/.test(new URL(url).pathname)) {
-    return yield* refuse("the URL must look like redis://user:password@host:6379/0")
-  }
+  const flaw = flawOf(url)
+  if (flaw !== undefined) return yield* refuse(flaw)
   if (!/^[\w.-]+$/.test(namespace)) return yield* refuse("a namespace has only letters, digits, dots, _ and -")
   const timeout = Option.map(Duration.decodeUnknown(options.timeout ?? "500 millis"), Duration.toMillis)
   if (Option.isNone(timeout) || !(timeout.value > 0 && timeout.value <= 3_600_000)) {
     return yield* refuse("timeout must be above zero, and at most an hour")
   }
-  return { namespace, target: { url, timeout: timeout.value, tls } satisfies Target }
+  return { namespace, target: { url, timeout: timeout.value, tls: tlsFor(url, options.tls) } satisfies Target }
 })
 
 /** Connects to Redis, waiting for the first attempt but not for its success. */
@@ -43,7 +43,12 @@ export const makeRedis: (options: RedisOptions) => Effect.Effect<Service, Invali
     for (const client of [sender, receiver]) {
       client.on("error", log.failed).on("close", () => log.failed("the connection closed"))
     }
-    yield* Effect.promise(() => Promise.allSettled([sender.connect().then(() => identified), receiver.connect()]))
+    const connecting = Promise.allSettled([sender.connect().then(() => identified), receiver.connect()])
+    // ioredis counts the time that a server takes to load its data, which may be minutes, as part of the attempt.
+    yield* within(
+      4 * target.timeout,
+      Effect.promise(() => connecting),
+    ).pipe(Effect.catchAll(({ reason }) => Effect.sync(() => log.failed(reason))))
 
     // Channels, unlike keys, are shared by all of a server's numbered databases.
     const place = `${namespace}:${format}:${sender.options.db ?? 0}`

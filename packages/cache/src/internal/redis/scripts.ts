@@ -4,7 +4,8 @@
  * - `e:<key>` is a hash with a field for each shape: `<header>\n<V or T><time>\n<body>`. A value (V) has the time when it
  *   expires, and a fill token (T) the time when it was left. The header is the generation and the tags' stamps.
  * - `t:<tag>` is a tag's stamp. Invalidation deletes it, and a missing one is replaced by one never used before.
- * - `registry` has its `id`, `run` and `born`, and for each node `n:<node>` (when it lapses) and `w:<node>` (its note).
+ * - `registry` has its `id`, `run`, `promotion` and `born`, and for each node `n:<node>` (when it lapses) and `w:<node>`
+ *   (its note).
  * - `later` holds the invalidations to repeat, by when they are due.
  *
  * Releases that run side by side must agree on this layout, so a change to it needs a new `format`.
@@ -133,7 +134,12 @@ return { math.max(0, math.min(born + args.lease + 1 - now, args.lease + 1)), nod
 
 /** Registers a node, does what is due, and sends the echo last. */
 const beat = `${prelude}${registry}
+-- A server that has been a replica keeps its run_id, but may have been given back entries that it had deleted.
+local promotion = string.match(redis.call('info', 'replication'), 'master_replid2:(%w+)') or ''
+local noted = redis.call('hget', registry, 'promotion')
+if noted and noted ~= promotion then redis.call('del', registry) end
 local id = open()
+if noted ~= promotion then redis.call('hset', registry, 'promotion', promotion) end
 if args.registers then redis.call('hset', registry, 'n:' .. args.node, whole(now + args.lease)) end
 if args.vouchesFor == id then redis.call('hset', registry, 'born', 0) end
 if args.discards then
