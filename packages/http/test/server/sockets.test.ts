@@ -118,3 +118,84 @@ it.scopedLive("interrupts every pipelined request of a client that leaves", () =
     yield* eventually(Effect.sync(() => running === 0))
   }),
 )
+
+it.scopedLive("a client that asked to close the connection, and is still sending its body, reads the 413", () =>
+  Effect.gen(function* () {
+    yield* captureLogs
+    const { port } = yield* listen(app, { limits: { bodyBytes: 100 } })
+    const { send, waitFor, socket, closed } = yield* connect(port)
+    const size = 2 ** 23
+    socket.allowHalfOpen = true
+    yield* send(head("POST /", text, "connection: close", `content-length: ${size}`))
+    yield* waitFor(/^HTTP\/1.1 413/)
+    yield* Effect.sync(() => socket.end(Buffer.alloc(size)))
+    yield* closed
+    expect(socket.errored).toBeNull()
+  }),
+)
+
+it.scopedLive("sees every header of a request that has thousands", () =>
+  Effect.gen(function* () {
+    const { send, waitFor } = yield* open(app)
+    yield* send(`${head("POST /", ...Array<string>(2500).fill("a: b"), text, "content-length: 2")}hi`)
+    expect(yield* waitFor(/\r\n\r\n.+/)).toMatch(/^HTTP\/1.1 200[^]*"hi"$/)
+  }),
+)
+
+it.scopedLive.each([
+  ["no host", "GET / HTTP/1.1\r\n\r\n", 400],
+  ["an unknown expectation", head("GET /", "expect: miracles"), 417],
+  ["a transfer coding beside chunked", `${head("POST /", text, "transfer-encoding: gzip, chunked")}0\r\n\r\n`, 501],
+  ["the method CONNECT", head("CONNECT localhost:1"), 501],
+] as const)("refuses a request with %s in the app's error format", ([, request, status]) =>
+  Effect.gen(function* () {
+    const { send, closed } = yield* open(app)
+    yield* send(request)
+    expect(yield* closed).toMatch(new RegExp(`^HTTP/1.1 ${status}[^]*problem\\+json[^]*"status":${status}`))
+  }),
+)
+
+it.scopedLive("serves HTTP/1.0, which needs no host", () =>
+  Effect.gen(function* () {
+    const { send, closed } = yield* open(app)
+    yield* send("GET /?old HTTP/1.0\r\n\r\n")
+    expect(yield* closed).toMatch(/^HTTP\/1.1 200[^]*"\/\?old"$/)
+  }),
+)
+
+it.scopedLive("ignores an offer to upgrade, and reads that request's body and the next request", () =>
+  Effect.gen(function* () {
+    const { send, waitFor } = yield* open(app)
+    yield* send(`${head("POST /", text, "connection: upgrade", "upgrade: h2c", "content-length: 2")}hi`)
+    yield* Effect.zipRight(waitFor(/"hi"/), send(head("GET /?next")))
+    expect(yield* waitFor(/next/)).toMatch(/^HTTP\/1.1 200[^]*HTTP\/1.1 200/)
+  }),
+)
+
+it.scopedLive("frames an answer itself, whatever headers it was copied with", () =>
+  Effect.gen(function* () {
+    const headers = { "transfer-encoding": "chunked", trailer: "x-sum" }
+    const { send, waitFor } = yield* open(
+      App.make([Route.get("/", () => Effect.succeed(HttpResponse.text("whole", { headers })))]),
+    )
+    yield* send(head("GET /"))
+    expect(yield* waitFor(/whole/)).toMatch(/content-length: 5\r\n[^]*\r\n\r\nwhole$/)
+    expect(yield* waitFor(/whole/)).not.toMatch(/transfer-encoding/i)
+  }),
+)
+
+it.scopedLive.each([
+  ["plain text", (headers) => Effect.succeed(HttpResponse.text("end", { headers }))],
+  ["other text", (headers) => Effect.succeed(HttpResponse.text("end€", { headers }))],
+  ["bytes", (headers) => Effect.succeed(HttpResponse.bytes(Buffer.from("end€"), { headers }))],
+  ["a stream", (headers) => HttpResponse.stream(Stream.make("end€"), { headers })],
+] as const)("a header's bytes go back as they came, with a body of %s", ([, respond]) =>
+  Effect.gen(function* () {
+    const route = Route.get("/", ({ request }) =>
+      respond({ "content-length": "6", "content-disposition": request.headers["x-name"]! }),
+    )
+    const { send, waitFor } = yield* open(App.make([route]))
+    yield* send(Buffer.from(head("GET /", "x-name: café"), "latin1"))
+    expect(yield* waitFor(/\r\nend(\xe2\x82\xac)?$/)).toContain("content-disposition: café\r\n")
+  }),
+)

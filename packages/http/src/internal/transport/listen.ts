@@ -6,7 +6,8 @@ import { ListenFailed } from "../../StartError.js"
 import type { Dispatcher } from "../pipeline/dispatcher.js"
 import { Connections } from "./connections.js"
 import { hasBody, NodeTransport } from "./node.js"
-import { refuseUnreadable } from "./unreadable.js"
+import { noTunnel, objectionTo, unmetExpectation } from "./objections.js"
+import { refuseOn, refuseUnreadable } from "./unreadable.js"
 
 /** Where to listen, and the milliseconds that shutting down may take. */
 export interface ListenOptions {
@@ -19,8 +20,14 @@ export interface ListenOptions {
 const makeServer = (dispatcher: Dispatcher, connections: Connections): Http.Server => {
   const { settings, dispatch } = dispatcher
   const { headerBytes, headersTimeout, keepAliveTimeout } = settings.limits
-  const serve = (request: Http.IncomingMessage, response: Http.ServerResponse, awaitsContinue: boolean) => {
+  const serve = (
+    request: Http.IncomingMessage,
+    response: Http.ServerResponse,
+    awaitsContinue: boolean,
+    objection = objectionTo(request),
+  ) => {
     const transport = new NodeTransport(request, response, settings, awaitsContinue)
+    if (objection !== undefined) return dispatcher.refuse(transport, transport, objection)
     const run = dispatch(transport, transport)
     if (!run.isOver) connections.track(request.socket, run)
   }
@@ -36,8 +43,20 @@ const makeServer = (dispatcher: Dispatcher, connections: Connections): Http.Serv
     requestTimeout: 0,
     // Node adds a second to this, and the sum must still suit a timer.
     keepAliveTimeout: Math.min(keepAliveTimeout, 2 ** 30),
+    requireHostHeader: false,
   }
-  return Http.createServer(options, accept)
+  const server = Http.createServer(options, accept)
+  // By default Node silently drops the later ones, such as those that a proxy adds. `headerBytes` bounds them.
+  server.maxHeadersCount = 0
+  return server
+    .on("checkExpectation", (request, response) => serve(request, response, false, unmetExpectation()))
+    .on("connect", (_, socket: Net.Socket) =>
+      refuseOn(
+        dispatcher,
+        socket.on("error", () => {}),
+        noTunnel(),
+      ),
+    )
     .on("checkContinue", (request, response) => serve(request, response, true))
     .on("clientError", (fault, socket) => refuseUnreadable(dispatcher, fault, socket as Net.Socket))
     .on("connection", (socket: Net.Socket) => connections.add(socket))

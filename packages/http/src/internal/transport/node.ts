@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http"
+import { Socket } from "node:net"
 import type { Readable } from "node:stream"
 import type { HttpResponse } from "../../HttpResponse.js"
 import { isBodiless } from "../response.js"
@@ -19,6 +20,17 @@ export const discardRest = (request: IncomingMessage): void => {
   if (request.readableEnded || !hasBody(request)) return
   const deadline = setTimeout(() => request.complete || request.socket.destroy(), lingerMillis).unref()
   request.once("close", () => clearTimeout(deadline)).resume()
+}
+
+/** Node closes a connection outright after its last answer. This closes only the way out, until the request has ended. */
+const closeInTwoSteps = (request: IncomingMessage): void => {
+  const { socket } = request
+  const close = () => Socket.prototype.destroySoon.call(socket)
+  socket.destroySoon = () => {
+    if (request.complete) return close()
+    socket.end()
+    request.once("end", close)
+  }
 }
 
 /** An IPv4 address as such, even if it came to an IPv6 socket. */
@@ -73,8 +85,11 @@ export class NodeTransport implements Incoming, Outgoing {
     if (response.status === 204 || response.status === 304) delete headers["content-length"]
     else if (isBodiless(response.status)) headers["content-length"] = 0
     else if (body !== undefined || this.method !== "HEAD") headers["content-length"] = Buffer.byteLength(body ?? "")
-    this.target.writeHead(response.status, headers).end(isBodiless(response.status) ? undefined : body)
-    if (!this.#isTaken) discardRest(this.source)
+    // Node writes the headers in the encoding of a body that is text, and only Latin-1 keeps their bytes.
+    const isWide = typeof body === "string" && headers["content-length"] !== body.length
+    const content = isBodiless(response.status) ? undefined : isWide ? Buffer.from(body) : body
+    this.target.writeHead(response.status, headers).end(content, "latin1")
+    this.#discardRest()
   }
 
   stream(response: HttpResponse, body: Stream.Stream<Uint8Array, unknown>): Effect.Effect<void, unknown> {
@@ -83,12 +98,12 @@ export class NodeTransport implements Incoming, Outgoing {
     return Effect.suspend(() => {
       // A stream that disagrees with its declared length would corrupt the next answer on the connection.
       target.strictContentLength = true
-      target.writeHead(response.status, this.#headersOf(response)).flushHeaders()
+      target.writeHead(response.status, this.#headersOf(response)).write("", "latin1")
       return Stream.runForEach(body, (chunk) => (target.write(chunk) ? Effect.void : drained))
     }).pipe(
       Effect.map(() => {
         target.end()
-        if (!this.#isTaken) discardRest(this.source)
+        this.#discardRest()
       }),
     )
   }
@@ -97,8 +112,23 @@ export class NodeTransport implements Incoming, Outgoing {
     this.source.socket.destroy()
   }
 
+  #discardRest(): void {
+    if (this.#isTaken || !hasBody(this.source)) return
+    if (!this.source.complete) closeInTwoSteps(this.source)
+    discardRest(this.source)
+  }
+
   #headersOf(response: HttpResponse): OutgoingHttpHeaders {
     const headers = Object.assign({}, response.headers) as OutgoingHttpHeaders
+    // As when they are copied from another server's answer. They would contradict this one's framing.
+    if (headers["transfer-encoding"] !== undefined) delete headers["transfer-encoding"]
+    if (headers["trailer"] !== undefined) delete headers["trailer"]
+    // Node misreads a `content-disposition` that comes after the length.
+    const length = headers["content-length"]
+    if (length !== undefined) {
+      delete headers["content-length"]
+      headers["content-length"] = length
+    }
     if (this.settings.shutdown.isDraining) headers.connection = "close"
     return headers
   }

@@ -42,12 +42,12 @@ const blankRequest = (socket: Socket): Incoming => ({
   openBody: () => undefined,
 })
 
-/** Answers what Node could not read as a request, where Node itself would send a bare status, and hangs up. */
-export const refuseUnreadable = (dispatcher: Dispatcher, fault: Fault, socket: Socket): void => {
+/** Answers on a socket that Node has given up on, and hangs up. */
+export const refuseOn = (dispatcher: Dispatcher, socket: Socket, error: HttpError.HttpError): void => {
   // Node has no public way to ask which answer a socket is busy with.
   const current = (socket as { _httpMessage?: ServerResponse | null })._httpMessage
   // The rest of the headers may be on their way, and closing on them would lose the answer to a reset.
-  const lingers = fault.code === "HPE_HEADER_OVERFLOW" && !current
+  const lingers = error.status === 431 && !current
   if (lingers && socket.writableEnded) return
   if (!socket.writable || current?.headersSent) return void socket.destroy()
 
@@ -60,5 +60,9 @@ export const refuseUnreadable = (dispatcher: Dispatcher, fault: Fault, socket: S
   }
   const stream: Outgoing["stream"] = (response, body) =>
     Effect.map(Stream.runCollect(body), (chunks) => send(response, Buffer.concat([...chunks])))
-  dispatcher.refuse(blankRequest(socket), { send, stream, drop }, errorOf(fault, dispatcher.settings.limits))
+  dispatcher.refuse(blankRequest(socket), { send, stream, drop }, error)
 }
+
+/** Answers what Node could not read as a request, where Node itself would send a bare status. */
+export const refuseUnreadable = (dispatcher: Dispatcher, fault: Fault, socket: Socket): void =>
+  refuseOn(dispatcher, socket, errorOf(fault, dispatcher.settings.limits))
