@@ -60,10 +60,33 @@ describe("SqlClient", () => {
   )
 
   it.effect(
-    "refuses COPY FROM STDIN without hanging",
+    "refuses COPY and binary cursors, without hanging or passing off a wrong answer",
     withApp(function* ({ sql }) {
-      expect((yield* errorOf(sql`copy notes from stdin`)).message).toContain("not supported")
+      const binary = sql.withTransaction(Effect.andThen(sql`declare c binary cursor for select 1`, sql`fetch c`))
+      for (const statement of [sql`copy notes from stdin`, sql`copy notes to stdout`, binary]) {
+        expect((yield* errorOf(statement)).message).toContain("not supported")
+      }
     }),
+  )
+
+  it.effect(
+    "learns the types of more parameters than a signed count holds",
+    withApp(function* ({ sql }) {
+      const ones = Array.from({ length: 40_000 }, () => 1)
+      expect(yield* sql`select ${[1, 2]}::int[] as list where 1 in ${sql.in(ones)}`).toEqual([{ list: [1, 2] }])
+    }),
+  )
+
+  it.effect(
+    "lets no change of encoding or date style garble a later statement",
+    withApp(
+      function* ({ sql }) {
+        expect((yield* errorOf(sql`set client_encoding = latin1`)).message).toContain("only UTF8")
+        yield* sql`set datestyle = german`
+        expect(yield* sql`select length(${"é€"}), date '2024-03-10'`).toEqual([{ length: 2, date: "2024-03-10" }])
+      },
+      { pool: { max: 1 } },
+    ),
   )
 })
 

@@ -1,11 +1,12 @@
 import { describe, expect, it } from "@effect/vitest"
 import type * as Database from "@varve/sql/Database"
+import { eventually } from "@varve/test-support/eventually"
 import { temporaryFolder } from "@varve/test-support/folder"
 import { query, startPostgres } from "@varve/test-support/postgres"
 import { startProxy } from "@varve/test-support/proxy"
 import { Effect, Redacted } from "effect"
 import { execFileSync, spawnSync } from "node:child_process"
-import { chownSync, statSync } from "node:fs"
+import { chownSync, statSync, writeFileSync } from "node:fs"
 import { inspect } from "node:util"
 import { emptyNotes, start } from "./harness.js"
 
@@ -28,7 +29,7 @@ describe("a URL", () => {
       yield* Effect.acquireRelease(query(url, `create role ${user} login password '${password}'`), () =>
         query(url, `drop role ${user}`),
       )
-      const parameters = `dbname=${pathname.slice(1)}&application_name=a+b%20c&options=-c%20search_path%3Dmine`
+      const parameters = `dbname=${pathname.slice(1)}&connect_timeout=9999999&gssencmode=disable&application_name=a+b%20c&options=-c%20search_path%3Dmine`
       const spelt = Redacted.make(`postgres://${user}:${encodeURIComponent(password)}@${host}?${parameters}`)
       const settings = "select array[user, current_setting('application_name'), current_setting('search_path')]::text[]"
       expect(yield* ask({ url: spelt }, settings)).toEqual([user, "a+b c", "mine"])
@@ -64,6 +65,10 @@ describe("start-up fails with the cause, and without the password", () => {
         [closed.url, /ConnectionFailed: Could not connect "default" to 127.0.0.1/],
         [`${silent.url}?connect_timeout=0.2`, /no answer within 200 ms/],
         [`${url}?sslmode=require`, /does not support SSL/],
+        [`${url}?channel_binding=require`, /channel_binding=require needs TLS/],
+        [`${url}?channel_binding=always`, /channel_binding must be/],
+        [`${url}?target_session_attrs=read-write`, /target_session_attrs, which Varve does not support/],
+        [`${url}?gssencmode=require`, /gssencmode, which Varve does not support/],
         [`${url}?sslmode=sometimes`, /sslmode must be one of/],
         [`${url}?sslmode=verify-full&sslrootcert=${empty}/ca.pem`, /no such file/],
         [url.replace("postgresql", "mysql"), /must look like postgresql:/],
@@ -92,7 +97,7 @@ describe("start-up fails with the cause, and without the password", () => {
 })
 
 describe.skipIf(spawnSync("openssl", ["version"]).status !== 0)("TLS", () => {
-  it.scoped("follows sslmode as libpq does, unless the option is given", () =>
+  it.scoped("follows sslmode and channel_binding as libpq does, unless the option is given", () =>
     Effect.gen(function* () {
       const { url, data, stop, start: startAgain } = yield* startPostgres()
       const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=another-name"
@@ -112,6 +117,20 @@ describe.skipIf(spawnSync("openssl", ["version"]).status !== 0)("TLS", () => {
       expect(yield* refusalOf({ url: `${url}?sslmode=verify-full&${authority}` })).toContain("ALTNAME_INVALID")
       expect(yield* refusalOf({ url: `${url}?sslrootcert=system` })).toContain("self-signed certificate")
       expect(yield* refusalOf({ url, tls: true })).toContain("self-signed certificate")
+
+      const bound = `${url}?channel_binding=require`
+      expect(yield* refusalOf({ url: bound })).toContain("the server offers less")
+      const admitBy = (method: string) =>
+        Effect.zipRight(
+          Effect.sync(() => writeFileSync(`${data}/pg_hba.conf`, `host all all 127.0.0.1/32 ${method}\n`)),
+          query(url, "select pg_reload_conf()"),
+        )
+      yield* admitBy("scram-sha-256")
+      expect(yield* eventually(Effect.isSuccess(isEncrypted({ url: bound })))).toBe(true)
+      expect(yield* refusalOf({ url: bound, tls: false })).toContain("the server offers less")
+      yield* admitBy("trust")
+      yield* eventually(Effect.isSuccess(isEncrypted({ url: altered(url, { password: "any" }) })))
+      expect(yield* refusalOf({ url: bound })).toContain("the server offers less")
     }),
   )
 })

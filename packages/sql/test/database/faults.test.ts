@@ -1,10 +1,11 @@
-import { describe, expect, it } from "@effect/vitest"
+import { describe, expect, it, vi } from "@effect/vitest"
 import * as Ambient from "@varve/core/plumbing/Ambient"
 import * as Transaction from "@varve/sql/Transaction"
 import { eventually } from "@varve/test-support/eventually"
 import { startPostgres } from "@varve/test-support/postgres"
 import { type Link, type Proxy, startProxy } from "@varve/test-support/proxy"
 import { Effect, Exit, Fiber, Stream } from "effect"
+import dns from "node:dns"
 import { type App, emptyNotes, errorOf, outsideOf, proxiedApp, start, withApp } from "./harness.js"
 
 /** A transaction that writes a note, and the hooks of it that have run. */
@@ -163,6 +164,35 @@ describe("a restart of PostgreSQL", () => {
       yield* Effect.all([note("e"), run(Transaction.run(note("f")))], { concurrency: 2 })
       expect((yield* notes).toSorted().join("")).toBe("abcdef")
       expect(yield* busy).toBe(0)
+    }),
+  )
+})
+
+describe("a failover", () => {
+  it.effect(
+    "doesn't leave the pool on a server that has become read-only",
+    withApp(
+      function* ({ sql, note, notes }) {
+        yield* sql`set default_transaction_read_only = on`
+        expect(yield* errorOf(note("refused"))).toMatchObject({ code: "25006" })
+        yield* note("a")
+        expect(yield* notes).toEqual(["a"])
+      },
+      { pool: { max: 1 } },
+    ),
+  )
+
+  it.scoped("doesn't keep a cancel from the server that the host's name used to lead to", () =>
+    Effect.gen(function* () {
+      const { url, waitingFor } = yield* emptyNotes
+      const { sql } = yield* start({ url: url.replace("127.0.0.1", "localhost") })
+      const sleeping = yield* Effect.zipLeft(Effect.fork(sql`select pg_sleep(600)`), waitingFor("PgSleep"))
+      const lookup = vi.spyOn(dns, "lookup").mockImplementation((...args: Array<unknown>) => {
+        process.nextTick(args.at(-1) as () => void, new Error("the name is gone"))
+      })
+      yield* Effect.addFinalizer(() => Effect.sync(() => lookup.mockRestore()))
+      yield* Effect.zipRight(Fiber.interrupt(sleeping), waitingFor("PgSleep", 0))
+      expect(lookup).not.toHaveBeenCalled()
     }),
   )
 })

@@ -15,6 +15,7 @@ import type { RoundTrip } from "./RoundTrip.js"
 export interface ConnectionSettings extends Blame {
   /** Its name in `pg_stat_activity`, unless the URL gives one. */
   readonly applicationName: string
+  readonly isToWriter: boolean
   readonly prepare: boolean
   readonly statementTimeout: number | undefined
   /** Only the app's pooled connections have one. */

@@ -1,4 +1,4 @@
-import type { BackendMessage } from "pg-protocol/dist/messages.js"
+import { type BackendMessage, ParameterDescriptionMessage } from "pg-protocol/dist/messages.js"
 import { Parser } from "pg-protocol/dist/parser.js"
 import type { TextRow } from "../execution/Executor.js"
 
@@ -17,7 +17,13 @@ export interface Recipient {
 /** A message's type, and its length. */
 const headerSize = 5
 
-const codes = { bindComplete: 0x32, commandComplete: 0x43, dataRow: 0x44, readyForQuery: 0x5a }
+const codes = {
+  bindComplete: 0x32,
+  commandComplete: 0x43,
+  dataRow: 0x44,
+  readyForQuery: 0x5a,
+  parameterDescription: 0x74,
+}
 
 /** A value that is cut from a row's text keeps all of that alive, so only a short row is read in one piece. */
 const longestSharedRow = 1024
@@ -43,7 +49,14 @@ const rowIn = (bytes: Buffer, start: number, end: number): TextRow => {
   return row
 }
 
-/** Splits a server's bytes into messages. It reads the four that every statement brings, and `pg-protocol` the rest. */
+/** `pg-protocol` reads the count as signed, and throws beyond 32,767. */
+const parametersIn = (bytes: Buffer, start: number, end: number): ParameterDescriptionMessage => {
+  const message = new ParameterDescriptionMessage(end - start, bytes.readUInt16BE(start))
+  for (let i = 0; i < message.parameterCount; i++) message.dataTypeIDs[i] = bytes.readUInt32BE(start + 2 + 4 * i)
+  return message
+}
+
+/** Splits a server's bytes into messages. It reads the four that every statement brings, and `pg-protocol` most others. */
 export class Inbox {
   readonly #recipient: Recipient
   readonly #parser = new Parser()
@@ -89,6 +102,8 @@ export class Inbox {
         return recipient.onComplete(bytes.toString("latin1", body, end - 1))
       case codes.readyForQuery:
         return recipient.onReady(String.fromCharCode(bytes[body]!) as Status)
+      case codes.parameterDescription:
+        return recipient.onOther(parametersIn(bytes, body, end))
       default:
         return this.#parser.parse(bytes.subarray(start, end), (message) => recipient.onOther(message))
     }

@@ -27,6 +27,11 @@ export class Line {
     return this.client.connection.stream
   }
 
+  /** The address that the host's name led to, unless this is a Unix socket. */
+  get remoteAddress(): string | undefined {
+    return (this.stream as Socket).remoteAddress
+  }
+
   /** From now on, `pg` hears only of the socket's errors and its end. */
   takeOver(receive: Receive): void {
     this.#receive = receive

@@ -11,6 +11,10 @@ import { RoundTrip } from "./RoundTrip.js"
 /** How long a server gets to honour a cancel, or a goodbye, before its socket is closed. */
 const patienceMillis = 3000
 
+/** Stands in for the server's refusal, where an answer would otherwise pass for an empty or a different one. */
+const unreadable = (what: string): ServerError =>
+  Object.assign(new ServerError(`it ran, but the rows of ${what} are not supported`, 0, "error"), { code: "0A000" })
+
 /**
  * The way to one server process: it carries one round trip at a time, and can cancel it. Callbacks and real timers live
  * here, where the socket's events meet Effect.
@@ -20,14 +24,18 @@ export class Link implements Recipient {
   status: Status = "I"
   /** Why the link is no longer usable, once that is so. */
   loss: Error | undefined
+  /** It can finish its borrower's work, but must not be lent again. */
+  isSpent = false
 
   readonly #line: Line
+  readonly #isToWriter: boolean
   #inFlight: RoundTrip | undefined
   #timer: NodeJS.Timeout | undefined
   #cancelling: Promise<void> | undefined
   #subscriber: { readonly onPayload: (payload: string) => void; readonly onLoss: (reason: Error) => void } | undefined
 
-  constructor(line: Line) {
+  constructor(line: Line, isToWriter: boolean) {
+    this.#isToWriter = isToWriter
     this.#line = line
     line.client.on("error", (error) => this.destroy(error))
   }
@@ -111,16 +119,32 @@ export class Link implements Recipient {
       // Between statements, an error can only be the server's last word.
       if (trip === undefined) this.destroy(message)
       else trip.refusal ??= message
+      // After a failover the writer's name may lead to a standby for a while, and a busy connection would stay there.
+      if (message.code === "25006" && this.#isToWriter) this.isSpent = true
+    } else if (message.name === "parameterStatus") {
+      this.#onSetting(message as Messages.ParameterStatusMessage)
     } else if (message.name === "notification") {
       this.#subscriber?.onPayload((message as Messages.NotificationResponseMessage).payload)
     } else if (message.name === "copyInResponse") {
       this.#line.stream.write(serialize.copyFail("COPY FROM STDIN is not supported"))
+    } else if (trip !== undefined && message.name === "copyOutResponse") {
+      trip.refusal ??= unreadable("COPY TO STDOUT")
     } else if (message.name === "emptyQuery") {
       trip?.complete("")
     } else if (trip !== undefined && message.name === "rowDescription") {
-      trip.fields = (message as Messages.RowDescriptionMessage).fields
+      const { fields } = message as Messages.RowDescriptionMessage
+      trip.fields = fields
+      if (fields[0]?.format === "binary") trip.refusal ??= unreadable("a binary cursor")
     } else if (trip !== undefined && message.name === "parameterDescription") {
       trip.parameterTypes = (message as Messages.ParameterDescriptionMessage).dataTypeIDs
+    }
+  }
+
+  /** Values travel as text, in the forms that were set at login. */
+  #onSetting({ parameterName: name, parameterValue: value }: Messages.ParameterStatusMessage): void {
+    if (name === "DateStyle" && !value.startsWith("ISO")) this.isSpent = true
+    if (name === "client_encoding" && !/^(UTF8|UNICODE)$/.test(value)) {
+      this.destroy(new Error(`its client_encoding was set to ${value}, and Varve speaks only UTF8`))
     }
   }
 
@@ -152,7 +176,7 @@ export class Link implements Recipient {
     const deadline = performance.now() + patienceMillis
     for (let pause = 2; this.#inFlight !== undefined; pause = Math.min(pause * 2, 100)) {
       const left = deadline - performance.now()
-      const isTaken = left > 0 && (await requestCancel(this.#line.client, left))
+      const isTaken = left > 0 && (await requestCancel(this.#line, left))
       if (!isTaken) return this.destroy(new Error("it did not answer a cancel"))
       if (this.#inFlight !== undefined) await delay(pause)
     }

@@ -18,6 +18,20 @@ export interface Address {
 
 const sslModes = ["disable", "allow", "prefer", "require", "verify-ca", "verify-full"]
 
+/** Parameters by which libpq limits whom it talks to, and that `pg` ignores, with the values that ask for nothing. */
+const unsupported: Readonly<Record<string, ReadonlyArray<string>>> = {
+  gssencmode: ["disable", "prefer"],
+  hostaddr: [],
+  require_auth: [],
+  requirepeer: [],
+  service: [],
+  ssl_min_protocol_version: ["TLSv1", "TLSv1.1", "TLSv1.2"],
+  sslcertmode: ["allow"],
+  sslcrl: [],
+  sslcrldir: [],
+  target_session_attrs: ["any"],
+}
+
 /** Catches what the parser would accept and misread, putting part of a password where an error would show it. */
 const flawOf = (url: string): string | undefined => {
   const [, authority, rest] = /^postgres(?:ql)?:\/\/([^/?#]*)(.*)$/s.exec(url) ?? []
@@ -42,18 +56,28 @@ const read = (url: string, tls: boolean | ConnectionOptions | undefined): Either
   const query = new URLSearchParams(search.replaceAll("+", "%2B"))
   const mode = takeSslMode(query)
   if (!sslModes.includes(mode)) return Either.left(`sslmode must be one of ${sslModes.join(", ")}`)
+  const [ignored] =
+    Object.entries(unsupported).find(([name, harmless]) =>
+      query.getAll(name).some((value) => !harmless.includes(value)),
+    ) ?? []
+  if (ignored !== undefined) return Either.left(`its URL has ${ignored}, which Varve does not support. Remove it`)
+  const binding = query.get("channel_binding") ?? "prefer"
+  if (!/^(disable|prefer|require)$/.test(binding))
+    return Either.left("channel_binding must be disable, prefer or require")
   const lenient = mode === "allow" || mode === "prefer"
   query.set("sslmode", lenient ? "prefer" : mode)
 
   const config = toClientConfig(parse(`${location}?${query}`, { useLibpqCompat: true }))
   const named = query.get("dbname")
   if (named !== null) config.database = named
+  if (tls !== undefined) config.ssl = tls
   // A client fills in what the URL leaves out, from `PGHOST` and its kin. Making one opens nothing.
   const { host, port, database = "" } = new Client(config)
-  if (tls !== undefined) config.ssl = tls
   if (host.startsWith("/")) config.ssl = false
-  if (Number(query.get("connect_timeout")) > 0)
-    config.connectionTimeoutMillis = Number(query.get("connect_timeout")) * 1000
+  config.enableChannelBinding = binding === "require"
+  const patience = Number(query.get("connect_timeout")) * 1000
+  // Node runs a longer timer at once.
+  if (patience > 0) config.connectionTimeoutMillis = Math.min(patience, 2 ** 31 - 1)
   return Either.right({
     label: `${host}:${port}/${database}`,
     host,

@@ -1,11 +1,11 @@
 import * as Effect from "effect/Effect"
-import { identity } from "effect/Function"
 import * as Predicate from "effect/Predicate"
 import * as Redacted from "effect/Redacted"
 import type { ClientConfig } from "pg"
 import { ConnectionFailed } from "../../DatabaseError.js"
 import type { Restore } from "../pool/Gate.js"
 import type { Address } from "./address.js"
+import { requireChannelBinding } from "./channelBinding.js"
 import { Connection, type ConnectionSettings } from "./Connection.js"
 import { Line } from "./Line.js"
 import { Link } from "./Link.js"
@@ -17,11 +17,17 @@ const sessionSetup = "SET DateStyle = ISO; SET bytea_output = hex; SET extra_flo
 const reasonOf = (cause: unknown): string =>
   cause instanceof AggregateError ? reasonOf(cause.errors[0]) : cause instanceof Error ? cause.message : String(cause)
 
-const open = (config: ClientConfig, timeoutMillis: number, restore: Restore): Effect.Effect<Link, unknown> =>
+const open = (
+  config: ClientConfig,
+  isToWriter: boolean,
+  timeoutMillis: number,
+  restore: Restore,
+): Effect.Effect<Link, unknown> =>
   Effect.suspend(() => {
     const line = new Line({ keepAlive: true, keepAliveInitialDelayMillis: 10_000, ...config })
     const { client } = line
-    const link = new Link(line)
+    const link = new Link(line, isToWriter)
+    if (config.enableChannelBinding) requireChannelBinding(line)
     const abandon = (reason?: Error) => void line.stream.destroy(reason)
     const limit = config.connectionTimeoutMillis ?? timeoutMillis
     const timer = setTimeout(() => abandon(new Error(`no answer within ${limit} ms`)), limit)
@@ -31,7 +37,7 @@ const open = (config: ClientConfig, timeoutMillis: number, restore: Restore): Ef
           .connect()
           .then(() => client.query(sessionSetup))
           .then(() => link.open()),
-      catch: identity,
+      catch: (cause) => link.loss ?? cause,
     })
     return restore(logIn).pipe(
       Effect.onError(() => Effect.sync(abandon)),
@@ -48,10 +54,10 @@ export const connector =
   (address: Address, settings: ConnectionSettings, timeoutMillis: number): Connect =>
   (restore) => {
     const config = { fallback_application_name: settings.applicationName, ...Redacted.value(address.config) }
-    return open(config, timeoutMillis, restore).pipe(
+    return open(config, settings.isToWriter, timeoutMillis, restore).pipe(
       Effect.catchIf(
         (cause) => address.tlsIsOptional && /does not support SSL|SSL encryption/.test(reasonOf(cause)),
-        () => open({ ...config, ssl: false }, timeoutMillis, restore),
+        () => open({ ...config, ssl: false }, settings.isToWriter, timeoutMillis, restore),
       ),
       Effect.mapBoth({
         onSuccess: (link) => new Connection(link, settings),

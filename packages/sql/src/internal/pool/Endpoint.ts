@@ -40,7 +40,14 @@ export const makeEndpoint: (
   index: number,
 ) => Effect.Effect<Endpoint, never, Scope.Scope> = Effect.fnUntraced(function* (blueprint, address, index) {
   const { datasource, acquireTimeout } = blueprint
-  const own = { datasource, applicationName: "varve checks", prepare: false, statementTimeout: ownTimeoutMillis }
+  const isToWriter = blueprint.writes.includes(address)
+  const own = {
+    datasource,
+    isToWriter,
+    applicationName: "varve checks",
+    prepare: false,
+    statementTimeout: ownTimeoutMillis,
+  }
   const outsideThePool = Effect.map(
     Pool.make({ ...blueprint, max: 1, acquireTimeout: ownTimeoutMillis }, connector(address, own, acquireTimeout)),
     (single): Executor["execute"] =>
@@ -48,7 +55,7 @@ export const makeEndpoint: (
         borrow(single, (connection) => connection.run({ ...statement, unprepared: true })),
   )
   const [aside, control] = [yield* outsideThePool, yield* outsideThePool]
-  const settings = { ...blueprint, applicationName: "varve", explain: explainWith(aside) }
+  const settings = { ...blueprint, isToWriter, applicationName: "varve", explain: explainWith(aside) }
   const labels = yield* labelsOf(datasource)
   const meter = new StatementMeter(labels, blueprint.slowQueryThreshold)
   const connect = connector(address, { ...settings, meter }, acquireTimeout)

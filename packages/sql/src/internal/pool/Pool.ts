@@ -78,7 +78,7 @@ export class Pool implements Lender {
     this.#lent.delete(connection)
     // What broke one connection has most likely broken the idle ones too, perhaps without a word.
     if (link.loss !== undefined) this.#closeIdle(Infinity)
-    else if (link.status !== "I" || this.#closed) void link.close()
+    else if (link.status !== "I" || link.isSpent || this.#closed) void link.close()
     else this.#idle.push({ connection, since: performance.now() })
     this.#report()
     this.#gate.leave()
