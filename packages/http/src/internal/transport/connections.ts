@@ -1,5 +1,6 @@
 import type { Socket } from "node:net"
 import type { Run } from "../pipeline/run.js"
+import type { Cohort } from "./Cohort.js"
 
 /**
  * The open sockets, and the requests under way on each. Node's own list will not do: it takes a socket for idle while
@@ -9,10 +10,14 @@ import type { Run } from "../pipeline/run.js"
 export class Connections {
   readonly #runs = new Map<Socket, Array<Run>>()
 
+  constructor(private readonly cohort: Cohort) {}
+
   /** When the socket closes, its requests are abandoned. */
   add(socket: Socket): void {
     const runs: Array<Run> = []
     this.#runs.set(socket, runs)
+    // Node closes a socket as soon as its client has stopped sending.
+    socket.prependListener("end", this.cohort.flush)
     socket.once("close", () => {
       this.#runs.delete(socket)
       for (const run of [...runs]) run.abandon()
@@ -29,10 +34,12 @@ export class Connections {
 
   /** Closes those with no request under way and nothing left to send. */
   closeIdle(): void {
+    this.cohort.flush()
     for (const [socket, runs] of this.#runs) if (runs.length === 0 && socket.writableLength === 0) socket.destroy()
   }
 
   closeAll(): void {
+    this.cohort.flush()
     for (const socket of this.#runs.keys()) socket.destroy()
   }
 }

@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import type { Cohort } from "./Cohort.js"
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http"
 import { Socket } from "node:net"
 import type { Readable } from "node:stream"
@@ -49,6 +50,7 @@ export class NodeTransport implements Incoming, Outgoing {
     readonly source: IncomingMessage,
     private readonly target: ServerResponse,
     private readonly settings: Settings,
+    private readonly cohort: Cohort,
     private readonly awaitsContinue: boolean,
   ) {
     this.method = source.method!
@@ -88,8 +90,12 @@ export class NodeTransport implements Incoming, Outgoing {
     // Node writes the headers in the encoding of a body that is text, and only Latin-1 keeps their bytes.
     const isWide = typeof body === "string" && headers["content-length"] !== body.length
     const content = isBodiless(response.status) ? undefined : isWide ? Buffer.from(body) : body
-    this.target.writeHead(response.status, headers).end(content, "latin1")
-    this.#discardRest()
+    // This sends nothing yet, and anything that it throws is the request's own defect.
+    this.target.writeHead(response.status, headers)
+    this.cohort.write(() => {
+      this.target.end(content, "latin1")
+      this.#discardRest()
+    })
   }
 
   stream(response: HttpResponse, body: Stream.Stream<Uint8Array, unknown>): Effect.Effect<void, unknown> {
@@ -109,7 +115,7 @@ export class NodeTransport implements Incoming, Outgoing {
   }
 
   drop(): void {
-    this.source.socket.destroy()
+    this.cohort.write(() => this.source.socket.destroy())
   }
 
   #discardRest(): void {
