@@ -18,7 +18,7 @@ const definitions = `
     from pg_attribute left join pg_attrdef on adrelid = attrelid and adnum = attnum
     where attrelid in (select oid from relations) and attnum > 0 and not attisdropped
   union all select concat_ws(' ', conrelid::regclass, conname, pg_get_constraintdef(oid))
-    from pg_constraint where connamespace in (table spaces)
+    from pg_constraint where connamespace in (table spaces) and contype <> 'n' -- PostgreSQL 18 lists NOT NULL here too
   union all select pg_get_indexdef(indexrelid) from pg_index where indrelid in (select oid from relations)
   union all select concat_ws(' ', oid::regclass, pg_get_viewdef(oid)) from relations where relkind = 'v'
   union all select concat_ws(' ', pg_get_triggerdef(oid), tgenabled) from pg_trigger where not tgisinternal

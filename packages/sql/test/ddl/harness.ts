@@ -22,7 +22,8 @@ export const indexesOf = (table: string) =>
 
 export const constraintsOf = (table: string) =>
   column(
-    `select conname || ' ' || pg_get_constraintdef(oid) from pg_constraint where conrelid = '${table}'::regclass order by 1`,
+    `select conname || ' ' || pg_get_constraintdef(oid) from pg_constraint where conrelid = '${table}'::regclass
+    and contype <> 'n' order by 1`,
   )
 
 export const refusal = (text: string) => Effect.map(Effect.flip(Migration.sql(text)), ({ _tag }) => _tag)
