@@ -31,13 +31,21 @@ const ofFields = (shallow: object, depth: number): unknown => {
   return shallow
 }
 
+const ofObject = (value: object, depth: number): unknown => {
+  const snapshot = ofFields({ ...value }, depth)
+  if (snapshot === uncopyable || !Object.hasOwn(value, "__proto__")) return snapshot
+  // Assigning that key would set the copy's prototype.
+  const entries = Object.entries(snapshot as object)
+  return new Recipe(() => Object.fromEntries(entries.map(([key, field]) => [key, copyOf(field)])))
+}
+
 /** A private copy of a value, for `copyOf` alone to read. */
 export const snapshotOf = (value: unknown, depth = 0): unknown => {
   if (typeof value === "function" || depth > deepest) return uncopyable
   if (typeof value !== "object" || value === null) return value
   switch (Object.getPrototypeOf(value)) {
     case Object.prototype:
-      return Reflect.ownKeys(value).length === Object.keys(value).length ? ofFields({ ...value }, depth) : uncopyable
+      return Reflect.ownKeys(value).length === Object.keys(value).length ? ofObject(value, depth) : uncopyable
     case Array.prototype:
       return ofFields((value as ReadonlyArray<unknown>).slice(), depth)
     case Date.prototype:
@@ -59,10 +67,11 @@ export const copyOf = (snapshot: unknown): unknown => {
   if (snapshot instanceof Date) return new Date(snapshot.getTime())
   if (Array.isArray(snapshot)) return snapshot.map(copyOf)
   if (snapshot instanceof Recipe) return snapshot.make()
-  const copy: Record<string, unknown> = { ...snapshot }
+  // V8 gives a spread's result a new hidden class each time that a field is added to it, as a relation is to a row.
+  const copy = Object.assign({}, snapshot) as Record<string, unknown>
   for (const key in copy) {
     const field = copy[key]
-    if (typeof field === "object" && field !== null) copy[key] = copyOf(field)
+    if (typeof field === "object" && field !== null && Object.hasOwn(copy, key)) copy[key] = copyOf(field)
   }
   return copy
 }

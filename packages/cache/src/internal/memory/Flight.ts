@@ -1,14 +1,18 @@
 /** Loads that readers share. Every read that leaves memory passes through here, so it is callbacks and not Deferreds. */
+import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { RuntimeFiber } from "effect/Fiber"
 import * as FiberId from "effect/FiberId"
-import type * as Context from "effect/Context"
+import * as FiberRefs from "effect/FiberRefs"
 import * as Runtime from "effect/Runtime"
 import * as RuntimeFlags from "effect/RuntimeFlags"
 import type { Answers, Found, Intent, Load, Slot } from "../../plumbing/Store.js"
 
 const runtimeFlags = RuntimeFlags.make(RuntimeFlags.Interruption, RuntimeFlags.CooperativeYielding)
+
+/** Effect lists running fibers in a `Set`, whose discarded tables would keep the reader's request reachable. */
+const letGo = Effect.updateFiberRefs(FiberRefs.empty)
 
 /** One load, in a fiber of its own, so that it lasts for as long as any of its readers still wants it. */
 export class Flight {
@@ -43,7 +47,7 @@ export class Flight {
     return (load) => {
       if (Exit.isExit(load)) return end(load as Exit.Exit<Answers, E>)
       if (this.isAbandoned) return end(Exit.interrupt(FiberId.none))
-      const fiber = Runtime.runFork(Runtime.make({ context, fiberRefs, runtimeFlags }), load)
+      const fiber = Runtime.runFork(Runtime.make({ context, fiberRefs, runtimeFlags }), Effect.zipLeft(load, letGo))
       this.#fiber = fiber
       fiber.addObserver(end)
     }

@@ -17,7 +17,8 @@ import type {
 } from "../../plumbing/Store.js"
 import { Flight, type Ride, travel } from "./Flight.js"
 import { Journal } from "./Journal.js"
-import { Rack, type Seat } from "./Rack.js"
+import { Rack } from "./Rack.js"
+import type { Seat } from "./Seats.js"
 import { areCurrent, type Stamp, Stamps } from "./Stamps.js"
 
 const familyOf = (key: string) => key.slice(0, key.indexOf("|") + 1)
@@ -128,7 +129,7 @@ export class MemoryStore implements Store {
       rides.push({ position, seat })
       taken.push(seat)
       const yields = intent === "peek" || (intent === "get" && other !== undefined)
-      if (!yields) this.#enrol(rack, slot.key).seats.set(slot.key, seat)
+      if (!yields) this.#enrol(rack, slot.key).seats.add(seat)
     })
     if (taken.length === 0) return rides
     if (intent !== "peek" && shelf.mode !== "redis") rack.meters.loads(1)

@@ -2,10 +2,9 @@ import type { Clock } from "effect/Clock"
 import { LRUCache } from "lru-cache"
 import type { Entry } from "../../plumbing/Entry.js"
 import * as Shelf from "../../plumbing/Shelf.js"
-import type { Found, Slot } from "../../plumbing/Store.js"
+import type { Found } from "../../plumbing/Store.js"
 import { makeMeters, type Meters } from "../telemetry/meters.js"
-import type { Flight } from "./Flight.js"
-import type { Page } from "./Journal.js"
+import { Seats } from "./Seats.js"
 import { areCurrent, type Stamp } from "./Stamps.js"
 
 interface Held {
@@ -14,21 +13,10 @@ interface Held {
   readonly expiresAt: number
 }
 
-/** One key's place in a load. */
-export interface Seat {
-  readonly slot: Slot
-  readonly flight: Flight
-  readonly index: number
-  /** From before the load began. */
-  readonly stamps: ReadonlyArray<Stamp>
-  /** The same for a slot with a narrowing, and where the journal then ended. */
-  readonly narrowed: { readonly stamps: ReadonlyArray<Stamp>; readonly since: Page } | undefined
-}
-
 /** One shelf's entries in memory, and its loads in flight. */
 export class Rack {
   /** A load is dirty for a key once its seat is gone from here, or has a stamp that is no longer current. */
-  readonly seats: Map<string, Seat> = new Map()
+  readonly seats: Seats = new Seats()
   readonly meters: Meters
   /** When the last entry that was dropped for lack of room would have expired. */
   lossyUntil = -Infinity

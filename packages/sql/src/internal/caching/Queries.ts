@@ -29,10 +29,13 @@ interface Studied {
 /** Conditions may come from requests, so there is no end to their texts. */
 const mostTexts = 2000
 
+const longestKept = 512
+
 /** One datasource's cached queries. */
 export class Queries {
   readonly #reading: Reading
   readonly #studied = new Map<string, Studied>()
+  readonly #keys = new Map<string, string>()
 
   constructor(reading: Reading) {
     this.#reading = reading
@@ -103,7 +106,7 @@ export class Queries {
     const { realm } = this.#reading
     const [{ statement, tables }, own] = [read, known[0]!]
     const { digest, filters } = this.#study(statement.text)
-    const key = `${form.name}|${digestOf(digest + JSON.stringify([statement.values, known.map(({ id }) => id)]))}`
+    const key = this.#keyOf(form.name, digest + JSON.stringify([statement.values, known.map(({ id }) => id)]))
 
     const fetch = (intent: "load" | "reload"): Effect.Effect<A, DatabaseError | E> => {
       const tags = [...new Set([allTag, ...known.flatMap((facts, i) => queryTags(facts, tables[i]!.tenant))])]
@@ -130,6 +133,17 @@ export class Queries {
     // Writes to another table don't repeat their invalidation, so what a replica says of it could be kept for good.
     const isOneTable = tables.every(({ name }) => name === tables[0]!.name)
     return fill(this.#reading, statement, isOneTable && this.#reading.policyOf(model).fillsFromReplica)
+  }
+
+  /** Making a digest costs more than the rest of a hit, so the keys of short descriptions are kept. */
+  #keyOf(form: string, description: string): string {
+    const whole = form + description
+    let key = this.#keys.get(whole)
+    if (key !== undefined) return key
+    key = `${form}|${digestOf(description)}`
+    if (this.#keys.size >= mostTexts) this.#keys.clear()
+    if (whole.length <= longestKept) this.#keys.set(whole, key)
+    return key
   }
 
   #study(text: string): Studied {
