@@ -1,3 +1,4 @@
+import * as Fleeting from "@varve/core/plumbing/Fleeting"
 import * as Effect from "effect/Effect"
 import type { Entry } from "../plumbing/Entry.js"
 import type { Found, Store } from "../plumbing/Store.js"
@@ -25,7 +26,7 @@ export const tiered = <Receipt, E>(memory: MemoryStore, shared: Store<Receipt, E
   write: (write) => {
     // Until the shared store has changed, memory can be filled from it with what is being invalidated.
     const invalidate = (spared?: ReadonlySet<Entry>) => Effect.sync(() => memory.invalidate(write, spared))
-    if (write.puts === undefined) return Effect.ensuring(shared.write(write), invalidate())
+    if (write.puts === undefined) return Fleeting.onExit(shared.write(write), () => invalidate())
     const local = write.puts.filter(({ shelf }) => shelf.mode === "mem")
     const before = local.length > 0 ? memory.write({ ...write, puts: local }) : Effect.void
     const after = invalidate(new Set(local.map(({ entry }) => entry)))

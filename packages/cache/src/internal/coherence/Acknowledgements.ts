@@ -1,10 +1,11 @@
+import * as Fleeting from "@varve/core/plumbing/Fleeting"
 import { at } from "@varve/core/plumbing/RealTime"
 import * as Effect from "effect/Effect"
 import type { Audience } from "./Channel.js"
 
 interface Expected {
   readonly heard: Set<string>
-  onHeard?: () => void
+  onHeard: (() => void) | undefined
 }
 
 /** The acknowledgements that a node is waiting for, and those that it owes. */
@@ -16,11 +17,11 @@ export class Acknowledgements {
   await<E>(id: number, write: Effect.Effect<Audience, E>): Effect.Effect<void, E> {
     return Effect.suspend(() => {
       // An acknowledgement can overtake the write's own answer.
-      const expected: Expected = { heard: new Set() }
+      const expected: Expected = { heard: new Set(), onHeard: undefined }
       this.#expected.set(id, expected)
       return Effect.matchCauseEffect(write, {
         onSuccess: (audience) => this.#hearFrom(id, audience, expected),
-        onFailure: (cause) => (this.#expected.delete(id), Effect.failCause(cause)),
+        onFailure: (cause) => (this.#forget(id), Effect.failCause(cause)),
       })
     })
   }
@@ -45,19 +46,27 @@ export class Acknowledgements {
     })
   }
 
+  /** The map's discarded tables outlive the write, and must not keep its fiber. */
+  #forget(id: number): void {
+    const expected = this.#expected.get(id)
+    if (expected !== undefined) expected.onHeard = undefined
+    this.#expected.delete(id)
+  }
+
   #hearFrom(id: number, { nodes, unknownFor }: Audience, expected: Expected): Effect.Effect<void> {
-    return Effect.async((resume) => {
+    return Fleeting.async((resume) => {
       const startedAt = performance.now()
-      const done = () => (this.#expected.delete(id), resume(Effect.void))
+      const done = () => (this.#forget(id), resume(Effect.void))
       let cancel: (() => void) | undefined
-      expected.onHeard = () => {
+      const check = () => {
         cancel?.()
         let wait = unknownFor
         for (const [node, left] of nodes) if (!expected.heard.has(node)) wait = Math.max(wait, left)
         if (wait <= 0) done()
         else cancel = at(startedAt + wait, done)
       }
-      expected.onHeard()
+      expected.onHeard = check
+      check()
     })
   }
 }

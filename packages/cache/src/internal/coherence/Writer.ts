@@ -1,3 +1,4 @@
+import * as Fleeting from "@varve/core/plumbing/Fleeting"
 import { pause, pauseUntil } from "@varve/core/plumbing/RealTime"
 import type { Clock } from "effect/Clock"
 import * as Duration from "effect/Duration"
@@ -50,7 +51,7 @@ export class Writer {
   }
 
   write(change: Change, once: boolean): Effect.Effect<void, CacheUnreachable> {
-    return Effect.uninterruptible(
+    return Fleeting.uninterruptible(
       Effect.suspend(() => {
         const node = this.#node
         const giveUpAt = performance.now() + patienceLeases * node.lease
@@ -97,7 +98,7 @@ export class Writer {
     const { memory, generation, consistency } = this.#node
     if (this.#shared === undefined) return Effect.zipRight(memory.write(change), this.#repeatHere(change))
     const id = ++this.#writes
-    const writing = Effect.catchAll(this.#shared.write({ ...change, id, generation }), (error) => {
+    const writing = Effect.catchAll(this.#shared.write({ id, generation, ...change }), (error) => {
       this.lastFailed = Math.max(this.lastFailed, id)
       return Effect.fail(error)
     })

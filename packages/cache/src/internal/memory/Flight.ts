@@ -1,4 +1,5 @@
 /** Loads that readers share. Every read that leaves memory passes through here, so it is callbacks and not Deferreds. */
+import * as Fleeting from "@varve/core/plumbing/Fleeting"
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -79,7 +80,7 @@ export const travel = <E, R>(
   load: Load<E, R>,
   embark: () => ReadonlyArray<Ride>,
 ): Effect.Effect<Answers, E, R> =>
-  Effect.async((resume) => {
+  Fleeting.async((resume) => {
     const rides = embark()
     let flying = rides.length
     const onLanding = () => --flying === 0 && resume(collect(slots, answers, load, rides))

@@ -1,3 +1,4 @@
+import * as Fleeting from "@varve/core/plumbing/Fleeting"
 import * as Effect from "effect/Effect"
 import type { Redis } from "ioredis"
 import { randomBytes } from "node:crypto"
@@ -73,7 +74,7 @@ export class Commands {
 
   /** `ask`, as an Effect. */
   await<Reply, A>(join: Join<Reply, A>): Effect.Effect<A, CacheUnreachable> {
-    return Effect.async((resume) =>
+    return Fleeting.async((resume) =>
       this.ask(join, (answer) =>
         resume(answer instanceof CacheUnreachable ? Effect.fail(answer) : Effect.succeed(answer)),
       ),
@@ -129,7 +130,7 @@ export class Commands {
   async #start({ script, prefix, args, texts }: Batch<never>): Promise<never> {
     const client = this.#client as unknown as Record<Script, (args: ReadonlyArray<string>) => Promise<never>>
     const nonce = `${this.#seed}${(this.#nonces++).toString(36)}.`
-    return client[script]([prefix, JSON.stringify({ ...args, run: this.run, nonce }), ...texts])
+    return client[script]([prefix, JSON.stringify({ run: this.run, nonce, ...args }), ...texts])
   }
 
   #takeQueued(): ReadonlyArray<Batch<never>> {

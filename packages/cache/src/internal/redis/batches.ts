@@ -131,7 +131,7 @@ export class Batches {
       const open: Open<readonly [number, Audience["nodes"]], object> =
         puts.length === 0 && takesMore(this.#writes)
           ? this.#writes
-          : this.#open("varveWrite", (writes) => ({ ...this.#address, generation, writes, items }))
+          : this.#open("varveWrite", (writes) => ({ generation, writes, items, ...this.#address }))
       if (puts.length === 0) this.#writes = open
       for (const item of itemsOf(open.batch, puts)) items.push(item)
       open.work.push({ id, repeatAfter, invalidation: attach(open.batch, JSON.stringify({ keys, tags, extents })) })

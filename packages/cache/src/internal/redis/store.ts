@@ -1,3 +1,4 @@
+import * as Fleeting from "@varve/core/plumbing/Fleeting"
 import { pause } from "@varve/core/plumbing/RealTime"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -55,7 +56,7 @@ export const makeStore = (commands: Commands, address: Address): Store<Audience,
   }
 
   const loadAndFill = <E, R>({ shelf }: Request, generation: string, misses: ReadonlyArray<Miss>, load: Load<E, R>) =>
-    Effect.onExit(load(misses.map(({ slot }) => slot)), (exit) => {
+    Fleeting.onExit(load(misses.map(({ slot }) => slot)), (exit) => {
       const fills = fillsOf(shelf, misses, Exit.isSuccess(exit) ? exit.value : [])
       return fills.length > 0 ? Effect.ignore(batches.fill(shelf, generation, fills)) : Effect.void
     })
@@ -81,7 +82,7 @@ export const makeStore = (commands: Commands, address: Address): Store<Audience,
         meters?.misses(misses.length)
         if (intent !== "get") meters?.loads(1)
         const loaded = yield* loadAndFill(request, generation, misses, load)
-        misses.forEach(({ slot }, i) => answers.set(slot, loaded[i] && { ...loaded[i], ttl: shelf.redisTtl }))
+        misses.forEach(({ slot }, i) => answers.set(slot, loaded[i] && { ttl: shelf.redisTtl, ...loaded[i] }))
       }
       if (busy.length === 0) return request.slots.map((slot) => answers.get(slot))
       yield* pause(Math.min(wait, 50))
@@ -103,7 +104,7 @@ export const makeStore = (commands: Commands, address: Address): Store<Audience,
 
   return {
     begin,
-    fetch: (request, load) => Effect.async((resume) => begin(request, load, resume)),
+    fetch: (request, load) => Fleeting.async((resume) => begin(request, load, resume)),
     write: (write) => batches.write(write),
   }
 }

@@ -1,4 +1,5 @@
 import * as Ambient from "@varve/core/plumbing/Ambient"
+import * as Fleeting from "@varve/core/plumbing/Fleeting"
 import { pause } from "@varve/core/plumbing/RealTime"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -62,12 +63,7 @@ const alone = <A, E, R>(writing: Writing, changes: Changes, text: string, run: E
       Effect.forkIn(Effect.interruptible(Effect.withTracerEnabled(afterLoss, false)), writing.site.scope),
     )
   }
-  // This is `Effect.onExit` in half the steps. No `settle` fails.
-  return Eager.flatMap(changes.prepare, () =>
-    Effect.uninterruptibleMask((restore) =>
-      Effect.flatMap(Effect.exit(restore(run)), (exit) => Eager.flatMap(settle(exit), () => exit)),
-    ),
-  )
+  return Eager.flatMap(changes.prepare, () => Fleeting.onExit(run, settle))
 }
 
 /** The half of a datasource's cache that invalidates. */

@@ -1,3 +1,4 @@
+import * as Fleeting from "@varve/core/plumbing/Fleeting"
 import * as Effect from "effect/Effect"
 import { serialize } from "pg-protocol"
 import type { DatabaseError } from "../../DatabaseError.js"
@@ -157,10 +158,10 @@ export class Connection {
    * own canceller a few steps after it has begun, and an interruption between the two would leave the link busy.
    */
   #send(compose: () => Array<Buffer>, statement?: Statement, operation: Operation = "OTHER"): Effect.Effect<RoundTrip> {
-    return Effect.uninterruptibleMask((restore) => {
+    return Fleeting.uninterruptibleMask((restore) => {
       const { meter, statementTimeout } = this.#settings
       const trip = this.link.send(compose(), statementTimeout)
-      const over = Effect.async<void>((resume) => trip.whenOver(() => resume(Effect.void)))
+      const over = Fleeting.async<void>((resume) => trip.whenOver(() => resume(Effect.void)))
       const metered = <A>(next: Effect.Effect<A>) =>
         meter && statement ? meter.record(statement, operation, trip.millis!, next) : next
       return Effect.matchCauseEffect(restore(over), {

@@ -1,7 +1,5 @@
+import type { Restore } from "@varve/core/plumbing/Fleeting"
 import * as Effect from "effect/Effect"
-
-/** Gives an Effect the interruptibility of the caller: the argument of `Effect.uninterruptibleMask`. */
-export type Restore = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 
 /** How to wait at a full gate. */
 export interface Patience<E> {

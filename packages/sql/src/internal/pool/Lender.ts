@@ -1,7 +1,9 @@
+import * as Fleeting from "@varve/core/plumbing/Fleeting"
+import type { Restore } from "@varve/core/plumbing/Fleeting"
 import * as Effect from "effect/Effect"
 import type { DatabaseError } from "../../DatabaseError.js"
 import type { Connection } from "../connection/Connection.js"
-import { Gate, type Restore } from "./Gate.js"
+import { Gate } from "./Gate.js"
 
 /** Something that lends out connections, each to one borrower at a time. */
 export interface Lender {
@@ -17,7 +19,7 @@ export const borrow = <A, E>(
   lender: Lender,
   use: (connection: Connection) => Effect.Effect<A, E>,
 ): Effect.Effect<A, E | DatabaseError> =>
-  Effect.uninterruptibleMask((restore) => {
+  Fleeting.uninterruptibleMask((restore) => {
     const using = (connection: Connection) =>
       Effect.matchCauseEffect(restore(Effect.suspend(() => use(connection))), {
         onSuccess: (value) => (lender.release(connection), Effect.succeed(value)),

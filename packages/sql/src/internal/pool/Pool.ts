@@ -1,10 +1,11 @@
+import type { Restore } from "@varve/core/plumbing/Fleeting"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { ConnectionLost, type DatabaseError, PoolExhausted } from "../../DatabaseError.js"
 import type { Connect } from "../connection/connect.js"
 import type { Connection } from "../connection/Connection.js"
 import type { PoolMeter } from "../telemetry/PoolMeter.js"
-import { Gate, type Restore } from "./Gate.js"
+import { Gate } from "./Gate.js"
 import { type Holding, holdings } from "./holdings.js"
 import type { Lender } from "./Lender.js"
 

@@ -1,3 +1,4 @@
+import type { Restore } from "@varve/core/plumbing/Fleeting"
 import type { Participant, UnitOfWork } from "@varve/core/plumbing/UnitOfWork"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -5,7 +6,7 @@ import { type DatabaseError, TransactionBusy, TransactionClosed } from "../../Da
 import { type Connection, isPlainText } from "../connection/Connection.js"
 import type { Site } from "../datasource/Site.js"
 import type { Result, Statement } from "../execution/Executor.js"
-import { Gate, type Restore } from "../pool/Gate.js"
+import { Gate } from "../pool/Gate.js"
 import { borrow, type Lender } from "../pool/Lender.js"
 import type { Isolation } from "./options.js"
 import type { Fate } from "./receipt.js"

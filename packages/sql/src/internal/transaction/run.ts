@@ -1,3 +1,4 @@
+import * as Fleeting from "@varve/core/plumbing/Fleeting"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -24,7 +25,7 @@ const attempt = <A, E, R>(
   effect: Effect.Effect<A, E, R>,
   opened?: (handle: Handle) => void,
 ): Running<A, E, R> =>
-  Effect.uninterruptibleMask((restore) =>
+  Fleeting.uninterruptibleMask((restore) =>
     Effect.flatMap(open(site, options, restore), (handle) => {
       opened?.(handle)
       return Effect.flatMap(Effect.exit(handle.use(restore(effect))), (exit) =>
