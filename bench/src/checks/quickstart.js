@@ -1,6 +1,8 @@
 // How soon the built quick start listens on a running database, and how much memory it then idles in.
+import { temporaryFolder } from "@varve/test-support/folder"
 import { query } from "@varve/test-support/postgres"
 import { Effect } from "effect"
+import { buildSync } from "esbuild"
 import { execFileSync, spawn } from "node:child_process"
 import { dirname } from "node:path"
 import { createInterface } from "node:readline"
@@ -10,7 +12,7 @@ import { environment, stop } from "../harness/node.js"
 import { send } from "../harness/request.js"
 import { median } from "../harness/statistics.js"
 
-const program = fileURLToPath(new URL("../../../examples/quickstart/dist/main.js", import.meta.url))
+const built = fileURLToPath(new URL("../../../examples/quickstart/dist/main.js", import.meta.url))
 
 const portOf = (child) =>
   Effect.async((resume) => {
@@ -23,7 +25,7 @@ const portOf = (child) =>
     child.once("close", () => resume(new BenchFailed({ message: `The quick start ended:\n${lines.join("\n")}` })))
   })
 
-const startOnce = Effect.fnUntraced(function* (databaseUrl, idleSeconds) {
+const startOnce = Effect.fnUntraced(function* (program, databaseUrl, idleSeconds) {
   const env = { ...environment, DATABASE_URL: databaseUrl, PORT: "0" }
   const began = performance.now()
   const child = yield* Effect.acquireRelease(
@@ -40,13 +42,21 @@ const startOnce = Effect.fnUntraced(function* (databaseUrl, idleSeconds) {
   return { millis, megabytes: (kibibytes * 1024) / 1e6 }
 }, Effect.scoped)
 
+/** The same program as one file, which spares Node finding and linking its modules one by one. */
+const bundled = Effect.map(temporaryFolder, (folder) => {
+  const outfile = `${folder}/main.mjs`
+  const js = `import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url)`
+  buildSync({ entryPoints: [built], outfile, bundle: true, platform: "node", format: "esm", banner: { js } })
+  return outfile
+})
+
 const imports = `import "@effect/platform-node"; import "effect"; console.log(performance.now())`
 
 /** What a process takes that does nothing but the quick start's two imports from Effect. */
 const effectAlone = Effect.sync(() =>
   Number(
     execFileSync(process.execPath, ["--input-type=module", "--eval", imports], {
-      cwd: dirname(program),
+      cwd: dirname(built),
       env: environment,
       encoding: "utf8",
     }),
@@ -66,8 +76,9 @@ export const quickstart = {
   needs: ["postgres"],
   run: Effect.fnUntraced(function* ({ postgres, rounds, seconds }) {
     yield* query(postgres.url, "create database quickstart")
-    const start = startOnce(new URL("quickstart", postgres.url).href, seconds)
-    const turns = yield* Effect.replicateEffect(Effect.zip(start, effectAlone), rounds)
+    const url = new URL("quickstart", postgres.url).href
+    const turn = Effect.all([startOnce(built, url, seconds), effectAlone, startOnce(yield* bundled, url, 0)])
+    const turns = yield* Effect.replicateEffect(turn, rounds)
     const starts = turns.map(([start]) => start)
     const floor = Math.round(median(turns.map(([, millis]) => millis)))
     return [
@@ -77,6 +88,12 @@ export const quickstart = {
         1000,
         " ms",
         `; importing Effect's two packages alone takes ${floor}`,
+      ),
+      finding(
+        "The same, bundled with esbuild",
+        turns.map(([, , { millis }]) => millis),
+        1000,
+        " ms",
       ),
       finding(
         "Quick start: resident memory when idle",
