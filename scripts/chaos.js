@@ -1,4 +1,4 @@
-// Installs, and runs one of the programs in chaos/ from its source: `node scripts/chaos.js main --seed 1`.
+// Installs, and runs one of the programs in chaos/ from its source: `npm run chaos -- --seed 1`.
 import "./install.js"
 
 const [name] = process.argv.splice(2, 1)

@@ -26,7 +26,7 @@ export interface Options {
   /** A body to send as JSON. */
   readonly json?: unknown
   /** Any other body: text, bytes, `URLSearchParams`, `FormData` or a stream. */
-  readonly body?: BodyInit | Uint8Array
+  readonly body?: NonNullable<RequestInit["body"]> | Uint8Array
 }
 
 /** An answer, read to its end. */
