@@ -85,6 +85,25 @@ it.scopedLive("an answer that a slow client is still reading is not cut short", 
   }),
 )
 
+it.scopedLive("every pipelined request that has begun is answered, and none begins after the last answer", () =>
+  Effect.gen(function* () {
+    const mayEnd = yield* Effect.makeLatch()
+    let begun = 0
+    const { port, stop } = yield* start(Route.post("/", () => Effect.as(mayEnd.await, ++begun)))
+    const [idle, busy] = yield* Effect.all([connect(port), connect(port)])
+    const post = head("POST /", "content-length: 0")
+    yield* Effect.zipRight(busy.send(post.repeat(2)), eventually(Effect.sync(() => begun === 2)))
+    const stopping = yield* stop
+    yield* idle.closed
+    yield* Effect.zipRight(busy.send(post.repeat(3)), eventually(Effect.sync(() => begun > 2)))
+    yield* mayEnd.open
+    const answers = (yield* busy.closed).split(/(?=HTTP\/1.1 200)/)
+    expect(answers.map((answer) => answer.includes("connection: close"))).toEqual([false, false, true])
+    expect(begun).toBe(3)
+    yield* Fiber.join(stopping)
+  }),
+)
+
 it.scopedLive("a stream of events ends cleanly as soon as the shutdown begins", () =>
   Effect.gen(function* () {
     const { url, stop } = yield* start(Route.get("/", () => Sse.response(Stream.never)))

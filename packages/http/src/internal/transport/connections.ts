@@ -1,6 +1,7 @@
 import type { Socket } from "node:net"
 import type { Run } from "../pipeline/run.js"
 import type { Cohort } from "./Cohort.js"
+import { answerOn } from "./Turns.js"
 
 /**
  * The open sockets, and the requests under way on each. Node's own list will not do: it takes a socket for idle while
@@ -35,7 +36,10 @@ export class Connections {
   /** Closes those with no request under way and nothing left to send. */
   closeIdle(): void {
     this.cohort.flush()
-    for (const [socket, runs] of this.#runs) if (runs.length === 0 && socket.writableLength === 0) socket.destroy()
+    for (const [socket, runs] of this.#runs) {
+      // Pipelined answers reach the socket one at a time, so it may be empty between two.
+      if (runs.length === 0 && socket.writableLength === 0 && answerOn(socket) === undefined) socket.destroy()
+    }
   }
 
   closeAll(): void {

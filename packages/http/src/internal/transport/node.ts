@@ -6,8 +6,8 @@ import { Socket } from "node:net"
 import type { Readable } from "node:stream"
 import type { HttpResponse } from "../../HttpResponse.js"
 import { isBodiless } from "../response.js"
-import type { Settings } from "../settings.js"
 import type { Incoming, Outgoing } from "./transport.js"
+import type { Turns } from "./Turns.js"
 
 /** How long the rest of a request that nobody wants is still taken in. */
 export const lingerMillis = 5000
@@ -49,7 +49,8 @@ export class NodeTransport implements Incoming, Outgoing {
   constructor(
     readonly source: IncomingMessage,
     private readonly target: ServerResponse,
-    private readonly settings: Settings,
+    private readonly turns: Turns,
+    private readonly turn: number,
     private readonly cohort: Cohort,
     private readonly awaitsContinue: boolean,
   ) {
@@ -135,7 +136,7 @@ export class NodeTransport implements Incoming, Outgoing {
       delete headers["content-length"]
       headers["content-length"] = length
     }
-    if (this.settings.shutdown.isDraining) headers.connection = "close"
+    if (this.turns.closesWith(this.turn)) headers.connection = "close"
     return headers
   }
 }

@@ -6,6 +6,7 @@ import type { Cohort } from "./Cohort.js"
 import type { Connections } from "./connections.js"
 import { NodeTransport } from "./node.js"
 import { noTunnel, objectionTo, unmetExpectation } from "./objections.js"
+import { Turns } from "./Turns.js"
 import { refuseOn, refuseUnreadable } from "./unreadable.js"
 
 const optionsFor = ({ headerBytes, headersTimeout, keepAliveTimeout }: ResolvedLimits): Http.ServerOptions => ({
@@ -23,19 +24,24 @@ const optionsFor = ({ headerBytes, headersTimeout, keepAliveTimeout }: ResolvedL
 /** Node's server, set to hand every request and every fault to the app. It is not listening yet. */
 export const makeServer = (dispatcher: Dispatcher, connections: Connections, cohort: Cohort): Http.Server => {
   const { settings, dispatch } = dispatcher
+  const turnsOn = new WeakMap<Socket, Turns>()
   // A small body comes with its headers, so by the cohort's turn Node has buffered it, and the fiber need not wait.
   const accept = (
     request: Http.IncomingMessage,
     response: Http.ServerResponse,
     awaitsContinue = false,
     objection = objectionTo(request),
-  ) =>
+  ) => {
+    const turns = turnsOn.get(request.socket)!
+    const turn = turns.take()
+    if (turn === undefined) return void request.resume()
     cohort.admit(() => {
-      const transport = new NodeTransport(request, response, settings, cohort, awaitsContinue)
+      const transport = new NodeTransport(request, response, turns, turn, cohort, awaitsContinue)
       if (objection !== undefined) return dispatcher.refuse(transport, transport, objection)
       const run = dispatch(transport, transport)
       if (!run.isOver) connections.track(request.socket, run)
     })
+  }
 
   const server = Http.createServer(optionsFor(settings.limits), accept)
   // By default Node silently drops the later ones, such as those that a proxy adds. `headerBytes` bounds them.
@@ -52,5 +58,8 @@ export const makeServer = (dispatcher: Dispatcher, connections: Connections, coh
       cohort.flush()
       refuseUnreadable(dispatcher, fault, socket as Socket)
     })
-    .on("connection", (socket: Socket) => connections.add(socket))
+    .on("connection", (socket: Socket) => {
+      turnsOn.set(socket, new Turns(settings.shutdown))
+      connections.add(socket)
+    })
 }

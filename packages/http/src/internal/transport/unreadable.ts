@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { type ServerResponse, STATUS_CODES } from "node:http"
+import { STATUS_CODES } from "node:http"
 import type { Socket } from "node:net"
 import * as HttpError from "../../HttpError.js"
 import type { HttpResponse } from "../../HttpResponse.js"
@@ -8,6 +8,7 @@ import type { Dispatcher } from "../pipeline/dispatcher.js"
 import type { ResolvedLimits } from "../settings.js"
 import { lingerMillis, plainAddress } from "./node.js"
 import type { Incoming, Outgoing } from "./transport.js"
+import { answerOn } from "./Turns.js"
 
 /** What Node's server reports. Its parser gives a `reason`. */
 type Fault = NodeJS.ErrnoException & { readonly reason?: string }
@@ -44,8 +45,7 @@ const blankRequest = (socket: Socket): Incoming => ({
 
 /** Answers on a socket that Node has given up on, and hangs up. */
 export const refuseOn = (dispatcher: Dispatcher, socket: Socket, error: HttpError.HttpError): void => {
-  // Node has no public way to ask which answer a socket is busy with.
-  const current = (socket as { _httpMessage?: ServerResponse | null })._httpMessage
+  const current = answerOn(socket)
   // The rest of the headers may be on their way, and closing on them would lose the answer to a reset.
   const lingers = error.status === 431 && !current
   if (lingers && socket.writableEnded) return
