@@ -1,4 +1,5 @@
 /** One log line for each request. */
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -32,7 +33,7 @@ export const make = (options: Options = {}): Middleware.Middleware => {
       durationMs: Number(nanos / 1000n) / 1000,
       ...(clientAddress !== undefined && { clientAddress }),
       requestId,
-    })
+    }).pipe(Tracing.offSpan)
   }
 
   return Middleware.make(({ request }, next) =>

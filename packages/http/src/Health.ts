@@ -1,4 +1,5 @@
 /** The routes by which an orchestrator or a load balancer asks after a process. */
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import type { DurationInput } from "effect/Duration"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
@@ -40,7 +41,9 @@ const readiness = ({ checks = {}, timeout = "2 seconds" }: Options) => {
     check.pipe(
       Effect.disconnect,
       Effect.timeout(timeout),
-      Effect.tapErrorCause((cause) => Effect.logWarning(`The readiness check ${JSON.stringify(name)} failed`, cause)),
+      Effect.tapErrorCause((cause) =>
+        Tracing.offSpan(Effect.logWarning(`The readiness check ${JSON.stringify(name)} failed`, cause)),
+      ),
       Effect.matchCause({ onSuccess: (value) => (value === false ? "failed" : "ok"), onFailure: () => "failed" }),
     ),
   )

@@ -6,6 +6,8 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Fiber from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
+import * as HashSet from "effect/HashSet"
+import * as Logger from "effect/Logger"
 import * as Predicate from "effect/Predicate"
 import * as Tracer from "effect/Tracer"
 
@@ -15,6 +17,12 @@ const defaultTracer = Context.get(DefaultServices.liveServices, Tracer.Tracer)
 /** Whether a fiber has a tracer to give spans to. Ask before working out a span's name or attributes. */
 export const isOn = (fiber: Fiber.RuntimeFiber<unknown, unknown>): boolean =>
   fiber.currentTracer !== defaultTracer && fiber.getFiberRef(FiberRef.currentTracerEnabled)
+
+/** Effect makes each log line an event of the current span. This keeps back one that may quote users' data. */
+export const offSpan = (log: Effect.Effect<void>): Effect.Effect<void> =>
+  Effect.withFiberRuntime((fiber) =>
+    isOn(fiber) ? Effect.locallyWith(log, FiberRef.currentLoggers, HashSet.remove(Logger.tracerLogger)) : log,
+  )
 
 /** The tag or class of a failure, for `error.type`. */
 const errorType = (cause: Cause.Cause<unknown>): string => {

@@ -1,8 +1,8 @@
 import { expect, it } from "@effect/vitest"
-import { App, Controller, HttpError, HttpResponse, Route, TestClient } from "@varve/http"
+import { AccessLog, App, Controller, HttpError, HttpResponse, Route, TestClient } from "@varve/http"
 import { eventually } from "@varve/test-support/eventually"
 import { recordSpans } from "@varve/test-support/spans"
-import { Deferred, Effect, Exit, Fiber, Option, Schema, Stream, type Tracer } from "effect"
+import { Deferred, Effect, Exit, Fiber, Logger, Option, Schema, Stream, type Tracer } from "effect"
 import { inspect } from "node:util"
 import { listen } from "../support/hosts.js"
 import { captureLogs } from "../support/logs.js"
@@ -102,6 +102,20 @@ it.scopedLive.each([
     ])
     expect(exitOf(span!)?._tag).toBe(type === undefined ? "Success" : "Failure")
     expect(inspect(span, { depth: null })).not.toContain("secret")
+  }),
+)
+
+it.scoped("what Varve logs of a request, with its path and its failure, is no event of its span", () =>
+  Effect.gen(function* () {
+    const logs = yield* captureLogs
+    const { spans, layer } = recordSpans()
+    const route = Route.get("/*", () => Effect.zipRight(Effect.log("the handler's own"), Effect.dieMessage("secret")))
+    const logged = App.make([route]).pipe(App.use(AccessLog.make()))
+    const client = yield* Effect.provide(TestClient.make(logged), [layer, Logger.add(Logger.tracerLogger)])
+    yield* client.get("/secret")
+    expect(logs.map(({ message }) => message)).toEqual(["the handler's own", "GET /secret failed", "GET /secret 500"])
+    expect(inspect(spans, { depth: null })).toContain("the handler's own")
+    expect(inspect(spans, { depth: null })).not.toContain("secret")
   }),
 )
 

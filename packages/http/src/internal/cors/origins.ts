@@ -1,3 +1,4 @@
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import type { Options, Origin } from "../../Cors.js"
@@ -36,7 +37,7 @@ export const compileOrigins = <R>(
         // Only `true` will do, so that the promise of an async function allows nobody.
         onSuccess: (verdict) => Effect.succeed(verdict === true ? origin : undefined),
         onFailure: (cause) =>
-          Effect.as(Effect.logError("An origin was refused, as its check failed", cause), undefined),
+          Effect.as(Tracing.offSpan(Effect.logError("An origin was refused, as its check failed", cause)), undefined),
       }),
     )
   }

@@ -1,4 +1,5 @@
 import * as ErrorStatus from "@varve/core/ErrorStatus"
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -83,7 +84,10 @@ const problemOf = (cause: Cause.Cause<unknown>, request: Exchange): Problem.Prob
 
 /** Logs a failure under the request's id. The query is left out, since it may hold secrets. */
 export const logFailure = (request: Exchange, what: string, cause: Cause.Cause<unknown>): Effect.Effect<void> =>
-  Effect.annotateLogs(Effect.logError(`${request.method} ${request.path} ${what}`, cause), "requestId", request.id)
+  Effect.logError(`${request.method} ${request.path} ${what}`, cause).pipe(
+    Effect.annotateLogs("requestId", request.id),
+    Tracing.offSpan,
+  )
 
 const respond = (problem: Problem.Problem, format: Problem.Format, request: Exchange, cause: Cause.Cause<unknown>) => {
   const { status, headers, body } = format(problem, request)
