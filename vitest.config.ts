@@ -6,6 +6,8 @@ import projects from "./vitest.workspace.js"
 const workers = Math.min(6, availableParallelism() + 1)
 
 export default defineConfig({
+  // For the global set-up, which starts PostgreSQL with the packages' source.
+  ssr: { resolve: { conditions: ["varve-source"] } },
   test: {
     projects,
     globalSetup: "test-support/src/global-setup.ts",
