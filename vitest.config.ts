@@ -1,13 +1,13 @@
 import { availableParallelism } from "node:os"
 import { defineConfig } from "vitest/config"
-import projects from "./vitest.workspace.js"
+import projects, { onSource } from "./vitest.workspace.js"
 
 // Many tests wait for a server or a lease, so even two cores have room for three. They share one PostgreSQL.
 const workers = Math.min(6, availableParallelism() + 1)
 
 export default defineConfig({
   // For the global set-up, which starts PostgreSQL with the packages' source.
-  ssr: { resolve: { conditions: ["varve-source"] } },
+  ...onSource,
   test: {
     projects,
     globalSetup: "test-support/src/global-setup.ts",

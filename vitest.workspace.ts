@@ -7,11 +7,15 @@ const folders = [...subfolders("packages"), ...subfolders("examples"), "scripts"
   existsSync(`${folder}/test`),
 )
 
+const conditions = ["varve-source"]
+
+/** Tests run on the packages' source, so they need no build. Type-level ones are resolved as a browser's would be. */
+export const onSource = { resolve: { conditions }, ssr: { resolve: { conditions } } }
+
 /** One project per folder that has tests, named after the folder, and one for the type-level tests of them all. */
 const projects: Array<TestProjectInlineConfiguration> = [
   ...folders.map((folder) => ({
-    // Tests run on the packages' source, so they need no build.
-    ssr: { resolve: { conditions: ["varve-source"] } },
+    ...onSource,
     test: {
       name: folder.replace(/.*\//, ""),
       include: [`${folder}/test/**/*.test.ts`],
@@ -20,6 +24,7 @@ const projects: Array<TestProjectInlineConfiguration> = [
     },
   })),
   {
+    ...onSource,
     test: {
       name: "types",
       typecheck: {
