@@ -1,3 +1,4 @@
+import * as BigDecimal from "effect/BigDecimal"
 import type * as Cause from "effect/Cause"
 import * as Pipeable from "effect/Pipeable"
 import { validateHeaderName, validateHeaderValue } from "node:http"
@@ -45,14 +46,23 @@ export const mergeHeaders = (base: Headers, added: Headers | undefined): Headers
 /** Shared by every plain JSON answer. */
 export const jsonHeaders: Headers = Object.freeze({ "content-type": "application/json; charset=utf-8" })
 
-/** `JSON.stringify`, with a bigint as a string of digits. */
+/** `item` has been through its `toJSON`, so the holder is asked for the value itself. */
+function digitsAsText(this: Record<string, unknown>, key: string, item: unknown): unknown {
+  const value = this[key]
+  if (BigDecimal.isBigDecimal(value)) return BigDecimal.format(value)
+  return typeof item === "bigint" ? String(item) : item
+}
+
+/** `JSON.stringify`, with a bigint or a BigDecimal as a string of digits. */
 export const toJson = (value: unknown): string | undefined => {
   try {
-    return JSON.stringify(value)
+    const json: string | undefined = JSON.stringify(value)
+    if (!json?.includes('"_id":"BigDecimal"')) return json
   } catch {
-    // A replacer is several times slower, so only the values that need it pay for it.
-    return JSON.stringify(value, (_, item: unknown) => (typeof item === "bigint" ? String(item) : item))
+    // It may hold a bigint. If not, this throws again.
   }
+  // A replacer is several times slower, so only the values that need it pay for it.
+  return JSON.stringify(value, digitsAsText)
 }
 
 /** Whether HTTP forbids a body with this status. */

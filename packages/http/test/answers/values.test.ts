@@ -1,7 +1,7 @@
 import * as HttpServerResponse from "@effect/platform/HttpServerResponse"
 import { expect, it } from "@effect/vitest"
 import { App, HttpResponse, Reply, Route, TestClient } from "@varve/http"
-import { Effect, Schema, Stream } from "effect"
+import { BigDecimal, Effect, Schema, Stream } from "effect"
 import { Readable } from "node:stream"
 import { onEveryHost } from "../support/hosts.js"
 import { captureLogs } from "../support/logs.js"
@@ -36,6 +36,10 @@ const app = App.make([
   Route.get(
     "/bigint",
     returning(() => ({ id: 2n ** 64n })),
+  ),
+  Route.get(
+    "/decimal",
+    returning(() => [{ price: BigDecimal.make(950n, 2), lookalike: { _id: "BigDecimal" } }]),
   ),
   Route.get(
     "/csv",
@@ -104,6 +108,7 @@ onEveryHost((serve) => {
       expect(yield* client.get("/bodiless")).toMatchObject({ status: 204, text: "" })
       expect(yield* client.get("/falsy")).toMatchObject({ status: 200, text: "null" })
       expect((yield* client.get("/bigint")).body).toEqual({ id: "18446744073709551616" })
+      expect((yield* client.get("/decimal")).body).toEqual([{ price: "9.5", lookalike: { _id: "BigDecimal" } }])
       expect(yield* client.get("/csv")).toMatchObject({ text: "a,é", headers: { "content-type": "text/csv" } })
       expect((yield* client.get("/bytes")).bytes).toEqual(Uint8Array.of(0, 255))
       expect(yield* client.get("/length")).toMatchObject({ text: "é", headers: { "content-length": "2" } })

@@ -72,6 +72,8 @@ describe("spans", () => {
         sql`select ${"hunter2"}::text`.values,
         Stream.runDrain(sql`select 1 / (generate_series(0, 1) * length(${"hunter2"}))`.stream),
         Transaction.run(Effect.fail(new Error("hunter2"))),
+        Transaction.run(Transaction.onCommit(Effect.fail(new Error("hunter2")))),
+        sql`select 'hunter2', ${1}::int -- hunter2`,
       ] as ReadonlyArray<Effect.Effect<unknown, unknown, Database.Database>>
       const spans = yield* spansOf(Effect.forEach(calls, Effect.exit))
       const failures = spans.map((span) => ["error.type", "db.response.status_code"].map((k) => span.attributes.get(k)))
@@ -81,7 +83,7 @@ describe("spans", () => {
         ["StatementFailed", "22012"],
         ["Error", undefined],
       ])
-      const recorded = spans.map(({ name, attributes, status }) => ({ name, attributes, status }))
+      const recorded = spans.map(({ name, attributes, status, events }) => ({ name, attributes, status, events }))
       expect(inspect(recorded, { depth: null })).not.toContain("hunter2")
     }),
   )

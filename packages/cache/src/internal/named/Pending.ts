@@ -1,3 +1,4 @@
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import type { Outcome, Participant, UnitOfWork } from "@varve/core/plumbing/UnitOfWork"
 import * as Effect from "effect/Effect"
 import type { Realm } from "../../plumbing/Realm.js"
@@ -63,7 +64,9 @@ export class Pending implements Participant {
     // A value may not have been committed, and by the time that is known, it may no longer be the latest.
     this.#wasUnknown ||= outcome === "unknown"
     const change = this.#wasUnknown ? { ...this.#change(), puts: [] } : this.#change()
-    return Effect.catchAll(this.#realm.write(change, { once: outcome === "unknown" }), Effect.logError)
+    return Effect.catchAll(this.#realm.write(change, { once: outcome === "unknown" }), (error) =>
+      Tracing.offSpan(Effect.logError(error)),
+    )
   }
 
   #change(): Change {

@@ -1,4 +1,5 @@
 import type { Ambient } from "@varve/core/plumbing/Ambient"
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
@@ -25,7 +26,8 @@ const distinct = (slots: ReadonlyArray<Slot>) => [...new Map(slots.map((slot) =>
 export const entryOf = <K, A>({ name, encode }: Definition<K, A>, value: A): Effect.Effect<Entry | undefined> =>
   Either.match(encode(value), {
     onRight: Effect.succeed,
-    onLeft: (reason) => Effect.as(Effect.logWarning(`A value was not stored in "${name}": ${reason}.`), undefined),
+    onLeft: (reason) =>
+      Effect.as(Tracing.offSpan(Effect.logWarning(`A value was not stored in "${name}": ${reason}.`)), undefined),
   })
 
 /** What the caller's transaction or else the cache has for each key. */

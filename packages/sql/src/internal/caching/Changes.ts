@@ -1,5 +1,6 @@
 import type { Realm } from "@varve/cache/plumbing/Realm"
 import type { Invalidation } from "@varve/cache/plumbing/Store"
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import type { Outcome, Participant } from "@varve/core/plumbing/UnitOfWork"
 import * as Effect from "effect/Effect"
 import * as Eager from "../execution/eager.js"
@@ -72,7 +73,7 @@ export class Changes implements Participant {
       if (tags.length === 0) return Effect.void
       const caches = [...new Set(this.#touches.flatMap(({ model }) => model?.name ?? []))]
       const writing = realm.write({ keys, tags, extents, caches, repeatAfter: delay ?? repeatAfter }, { once })
-      return Effect.catchAll(writing, Effect.logError)
+      return Effect.catchAll(writing, (error) => Tracing.offSpan(Effect.logError(error)))
     })
   }
 

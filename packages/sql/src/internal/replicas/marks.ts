@@ -1,6 +1,7 @@
 import { Cache } from "@varve/cache/Cache"
 import * as NamedCache from "@varve/cache/NamedCache"
 import * as Ambient from "@varve/core/plumbing/Ambient"
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
 import type { Blueprint } from "../datasource/blueprint.js"
@@ -31,7 +32,7 @@ export const makeMarks = ({ datasource, readYourWrites: ttl }: Blueprint): Effec
       Ambient.locally(Effect.provideService(effect, Cache, cache), { units: [] })
     return {
       set: (actor, writer) =>
-        Effect.catchAll(atOnce(marks.set(actor, writer)), ({ message }) => Effect.logWarning(message)),
+        Effect.catchAll(atOnce(marks.set(actor, writer)), ({ message }) => Tracing.offSpan(Effect.logWarning(message))),
       lookup: (actor) => atOnce(marks.lookup(actor)),
     }
   })

@@ -9,7 +9,7 @@ import type { DatabaseError } from "../../DatabaseError.js"
 import type { Address } from "../connection/address.js"
 import { sqlStateOf } from "../connection/translate.js"
 import type { Result, Statement } from "../execution/Executor.js"
-import { isParameterised, operationOf } from "./statementText.js"
+import { isParameterised, operationOf, withoutLiterals } from "./statementText.js"
 
 /** A span's attributes. */
 export type Attributes = Readonly<Record<string, string | number>>
@@ -39,7 +39,7 @@ const describe = (statement: Statement, server: Attributes): readonly [name: str
     ...server,
     ...(operation !== "OTHER" && { "db.operation.name": operation }),
     ...(table !== undefined && { "db.collection.name": table }),
-    ...(isParameterised(statement) && { "db.query.text": statement.text }),
+    ...(isParameterised(statement) && { "db.query.text": withoutLiterals(statement.text) }),
   }
   const name = operation === "OTHER" ? "postgresql" : table === undefined ? operation : `${operation} ${table}`
   return [name, { kind: "client", attributes, captureStackTrace: false }]

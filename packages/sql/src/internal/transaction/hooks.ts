@@ -1,4 +1,5 @@
 import * as Ambient from "@varve/core/plumbing/Ambient"
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
 import { pointed } from "../datasource/current.js"
@@ -23,7 +24,7 @@ const makeHook = <R>(on: Hook["on"], effect: Effect.Effect<unknown, unknown, R>)
         Effect.provide(context),
         Effect.forkDaemon,
         Effect.flatMap((fiber) => Effect.flatten(fiber.await)),
-        Effect.catchAllCause((cause) => Effect.logError(complaints[on], cause)),
+        Effect.catchAllCause((cause) => Tracing.offSpan(Effect.logError(complaints[on], cause))),
         Effect.asVoid,
         Effect.uninterruptible,
       ),

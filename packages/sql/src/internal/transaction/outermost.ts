@@ -1,5 +1,6 @@
 import * as Ambient from "@varve/core/plumbing/Ambient"
 import type { Restore } from "@varve/core/plumbing/Fleeting"
+import * as Tracing from "@varve/core/plumbing/Tracing"
 import type { Outcome } from "@varve/core/plumbing/UnitOfWork"
 import * as Arr from "effect/Array"
 import * as Cause from "effect/Cause"
@@ -27,7 +28,9 @@ const inquiryMillis = { caller: 2000, background: 600_000 }
 const announce = Effect.fnUntraced(function* ({ participants, session, site }: Unit, outcome: Outcome) {
   const [others, upstream] = Arr.partition(participants.values(), ({ isUpstream }) => isUpstream === true)
   for (const participant of [...upstream, ...others]) {
-    yield* Effect.catchAllCause(outside(undefined, participant.settle(outcome)), Effect.logError)
+    yield* Effect.catchAllCause(outside(undefined, participant.settle(outcome)), (cause) =>
+      Tracing.offSpan(Effect.logError(cause)),
+    )
   }
   const { wrote } = site.router
   if (wrote) for (const author of session.authors) yield* outside(undefined, wrote(author, session.endpoint))
