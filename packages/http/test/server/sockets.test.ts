@@ -144,6 +144,7 @@ it.scopedLive("sees every header of a request that has thousands", () =>
 
 it.scopedLive.each([
   ["no host", "GET / HTTP/1.1\r\n\r\n", 400],
+  ["two hosts", head("GET /", "x-name: host", "HOST: elsewhere"), 400],
   ["an unknown expectation", head("GET /", "expect: miracles"), 417],
   ["a transfer coding beside chunked", `${head("POST /", text, "transfer-encoding: gzip, chunked")}0\r\n\r\n`, 501],
   ["the method CONNECT", head("CONNECT localhost:1"), 501],
@@ -152,6 +153,14 @@ it.scopedLive.each([
     const { send, closed } = yield* open(app)
     yield* send(request)
     expect(yield* closed).toMatch(new RegExp(`^HTTP/1.1 ${status}[^]*problem\\+json[^]*"status":${status}`))
+  }),
+)
+
+it.scopedLive("takes no header's value for a second Host", () =>
+  Effect.gen(function* () {
+    const { send, waitFor } = yield* open(app)
+    yield* send(head("GET /", "x-name: host", "link: host"))
+    expect(yield* waitFor(/\r\n\r\n.+/)).toMatch(/^HTTP\/1.1 200/)
   }),
 )
 
