@@ -4,7 +4,8 @@ import { Cache } from "@varve/cache"
 import { eventually } from "@varve/test-support/eventually"
 import { hasRedis, sharedRedisUrl, startRedis } from "@varve/test-support/redis"
 import { Effect, Layer, Option } from "effect"
-import { type AddressInfo, createServer, type Server } from "node:net"
+import { type AddressInfo, createConnection, createServer, type Server } from "node:net"
+import { pipeline } from "node:stream"
 import * as tls from "node:tls"
 import { brisk, cluster, startNode, words } from "./harness.js"
 
@@ -70,6 +71,21 @@ describe.skipIf(!hasRedis)("on Redis", () => {
       yield* redis((client) => client.script("FLUSH"))
       yield* a.run(Words.set("a", "after the scripts were flushed"))
       expect([yield* a.run(Words.get("a")), a.log]).toEqual([Option.some("after the scripts were flushed"), []])
+    }),
+  )
+
+  it.scopedLive("a server that takes connections but refuses their database is tried ever less often", () =>
+    Effect.gen(function* () {
+      const { port } = yield* startRedis()
+      const arrivals: Array<number> = []
+      const relay = createServer((socket) => {
+        arrivals.push(performance.now())
+        pipeline(socket, createConnection(port, "127.0.0.1"), socket, () => {})
+      })
+      yield* startNode(Cache.layerRedis({ url: `redis://127.0.0.1:${yield* serve(relay)}/99` }))
+      // The first two are the sender and the subscriber. A slow machine can only lengthen the waits.
+      yield* eventually(Effect.sync(() => arrivals.length >= 8))
+      expect(arrivals[7]! - arrivals[0]!).toBeGreaterThan(50 + 100 + 150 + 200 + 250)
     }),
   )
 

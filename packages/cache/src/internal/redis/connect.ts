@@ -9,6 +9,22 @@ export interface Target {
   readonly tls: RedisOptions["tls"]
 }
 
+const [shortestWait, longestWait] = [50, 500]
+
+/**
+ * Waits longer after each loss that closely follows another. ioredis's own count starts again at every connection, even
+ * one that has to be dropped at once, as when its database or its channels are refused.
+ */
+const makeBackOff = () => {
+  let [wait, lostAt] = [0, -Infinity]
+  return () => {
+    const now = performance.now()
+    wait = now - lostAt > 2 * longestWait ? shortestWait : Math.min(wait + shortestWait, longestWait)
+    lostAt = now
+    return wait
+  }
+}
+
 /** A client that has yet to be told to connect. A command is sent at once or never, and never twice. */
 export const makeClient = ({ url, timeout, tls }: Target): Effect.Effect<Redis, never, Scope.Scope> =>
   Effect.acquireRelease(
@@ -29,7 +45,7 @@ export const makeClient = ({ url, timeout, tls }: Target): Effect.Effect<Redis, 
           commandTimeout: 4 * timeout,
           connectTimeout: 4 * timeout,
           disconnectTimeout: 0,
-          retryStrategy: (attempts) => Math.min(50 * attempts, 500),
+          retryStrategy: makeBackOff(),
           // After a failover, the name leads to the new primary.
           reconnectOnError: (error) => error.message.includes("READONLY"),
         }),
