@@ -1,7 +1,7 @@
 import { describe, expect, it } from "@effect/vitest"
 import { Cache, NamedCache } from "@varve/cache"
 import { Tenant } from "@varve/core"
-import { Array, ConfigProvider, Effect, Fiber, Layer, Option, Schema, TestClock } from "effect"
+import { Array, ConfigProvider, Effect, Either, Fiber, Layer, Option, Redacted, Schema, TestClock } from "effect"
 import { slowLoad, startNode, words } from "./harness.js"
 
 const test = (name: string, body: () => Effect.Effect<unknown, unknown, Cache.Cache>) =>
@@ -43,6 +43,29 @@ test("keys are equal by their data, whatever the order of their fields", () =>
     const found = yield* Found.mget([{ b: 2, a: 1 }, { a: "1", b: 2 }, { a: long }, { a: `${long}y` }])
     expect(found).toEqual([some(1), none, some(2), none])
   }))
+
+const keepsApart = <K, I>(key: Schema.Schema<K, I>, makeKeys: () => ReadonlyArray<NoInfer<K>>) =>
+  Effect.gen(function* () {
+    const Places = NamedCache.make("places", { key, value: Schema.Int })
+    yield* Places.mset(makeKeys().map((key, index) => [key, index]))
+    expect(yield* Places.mget(makeKeys())).toEqual(makeKeys().map((_, index) => some(index)))
+  })
+
+test("keys that hold an Option or an Either differ by what is inside", () =>
+  Effect.all([
+    keepsApart(Schema.OptionFromSelf(Schema.UndefinedOr(Schema.Int)), () => [some(1), some(2), some(undefined), none]),
+    keepsApart(Schema.EitherFromSelf({ left: Schema.Int, right: Schema.Int }), () => [Either.left(1), Either.right(1)]),
+    // These fail their schema, and so are taken as they are.
+    keepsApart(Schema.Option(Schema.Int), () => [some(0.5), some(1.5)]),
+  ]))
+
+test("keys that are secrets differ by what they hide", () =>
+  Effect.all([
+    keepsApart(Schema.RedactedFromSelf(Schema.String), () => [Redacted.make("a"), Redacted.make("b")]),
+    keepsApart(Schema.OptionFromSelf(Schema.RedactedFromSelf(Schema.String)), () =>
+      ["a", "b"].map((text) => some(Redacted.make(text))),
+    ),
+  ]))
 
 test("a tag's invalidation reaches every cache that has it", () =>
   Effect.gen(function* () {

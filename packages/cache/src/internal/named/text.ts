@@ -1,4 +1,6 @@
+import * as Effect from "effect/Effect"
 import * as Predicate from "effect/Predicate"
+import * as Redacted from "effect/Redacted"
 import { deserialize, serialize } from "node:v8"
 import { digestOf } from "../../plumbing/Entry.js"
 import { snapshotOf, uncopyable } from "../copy.js"
@@ -26,8 +28,16 @@ const canonical = (key: unknown): string => {
   if (typeof key === "bigint") return `${key}n`
   if (typeof key !== "object" || key === null) return String(key)
   if (key instanceof Date) return `@${key.getTime()}`
+  // Every secret has the same JSON, and its value must not show in Redis.
+  if (Redacted.isRedacted(key)) return `#${digestOf(canonical(Redacted.value(key)))}`
+  // An Option or an Either is iterable only for `yield*`, which tells nothing of what it holds.
+  if (Effect.isEffect(key)) return `${canonical(Reflect.get(key, "_tag"))}${canonicalFields(key)}`
   if (Predicate.isIterable(key)) return `[${Array.from(key, canonical).join()}]`
   if (Predicate.hasProperty(key, "toJSON") && Predicate.isFunction(key.toJSON)) return canonical(key.toJSON())
+  return canonicalFields(key)
+}
+
+const canonicalFields = (key: object): string => {
   const fields = Object.entries(key).filter(([, value]) => value !== undefined)
   return `{${fields
     .map(([name, value]) => `${JSON.stringify(name)}:${canonical(value)}`)
