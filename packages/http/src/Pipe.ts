@@ -14,7 +14,7 @@ import { trimAll } from "./internal/input/trim.js"
 /** The input that a pipe is looking at. */
 export interface Target {
   readonly place: Place
-  /** The field's or extractor's name. Undefined if one schema declares the whole place. */
+  /** The name that the field is sent under, or the extractor's. Undefined if one schema declares the whole place. */
   readonly name: string | undefined
   readonly schema: Schema.Struct.Field
   readonly request: HttpRequest

@@ -138,3 +138,18 @@ it.scoped("class-validator checks a body through a pipe", () =>
     })
   }),
 )
+
+it.scoped("a field that is sent under another name goes through the pipes, by that name", () =>
+  Effect.gen(function* () {
+    const userName = Schema.propertySignature(Schema.NonEmptyString).pipe(Schema.fromKey("user_name"))
+    const short = Pipe.fromStandard(z.string().max(3))
+    const client = yield* clientOf(
+      Route.get("/", { query: { userName: Pipe.input(userName, Pipe.trim, short) } }, ({ query }) =>
+        Effect.succeed(query),
+      ),
+    )
+    expect((yield* client.get("/?user_name=+ada+")).body).toEqual({ userName: "ada" })
+    expect((yield* client.get("/?user_name=adele")).body).toMatchObject({ issues: [{ path: "user_name" }] })
+    expect((yield* client.get("/")).body).toMatchObject({ issues: [{ path: "user_name" }] })
+  }),
+)

@@ -6,6 +6,7 @@ import type { Pipe, Piped } from "../../Pipe.js"
 
 /** What pipes take as one input: a field, or with no name the whole. */
 export interface Unit {
+  /** As it is sent, since pipes run before the schema renames it. */
   readonly name: string | undefined
   readonly schema: Schema.Struct.Field
   readonly pipes: ReadonlyArray<Pipe<unknown>>
@@ -24,8 +25,15 @@ export const textPlaces = ["params", "query", "headers", "cookies"] as const
 const isPiped = (value: object): value is Piped<Schema.Struct.Field, unknown> =>
   "_tag" in value && value._tag === "Piped"
 
-const unitOf = (name: string | undefined, field: Input.Fields[string]): Unit =>
-  isPiped(field) ? { name, schema: field.schema, pipes: field.pipes } : { name, schema: field, pipes: [] }
+const schemaOf = (field: Input.Fields[string]): Schema.Struct.Field => (isPiped(field) ? field.schema : field)
+
+const sentName = (name: string, { ast }: Schema.Struct.Field): string =>
+  ast._tag === "PropertySignatureTransformation" ? String(ast.from.fromKey ?? name) : name
+
+const unitOf = (name: string | undefined, field: Input.Fields[string]): Unit => {
+  const schema = schemaOf(field)
+  return { name: name && sentName(name, schema), schema, pipes: isPiped(field) ? field.pipes : [] }
+}
 
 /** Separates a shape's schema from its pipes. */
 export const describe = (shape: Input.Shape): Described => {
@@ -33,9 +41,9 @@ export const describe = (shape: Input.Shape): Described => {
     const unit = unitOf(undefined, shape as Input.Fields[string])
     return { schema: unit.schema as Schema.Schema.Any, isWhole: true, units: [unit] }
   }
-  const units = Object.entries(shape as Input.Fields).map(([name, field]) => unitOf(name, field))
-  const schema = Schema.Struct(Object.fromEntries(units.map(({ name, schema }) => [name, schema])))
-  return { schema, isWhole: false, units }
+  const fields = Object.entries(shape as Input.Fields)
+  const schema = Schema.Struct(Object.fromEntries(fields.map(([name, field]) => [name, schemaOf(field)])))
+  return { schema, isWhole: false, units: fields.map(([name, field]) => unitOf(name, field)) }
 }
 
 /** A bare shape means JSON. */
