@@ -1,9 +1,13 @@
 import { expect, it } from "@effect/vitest"
-import { App, Body, Route } from "@varve/http"
-import { Effect, Schema, Stream } from "effect"
+import { App, Body, type HttpRequest, Route } from "@varve/http"
+import { eventually } from "@varve/test-support/eventually"
+import { Deferred, Effect, Schema, Stream } from "effect"
+import type { IncomingMessage } from "node:http"
 import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib"
 import { inPieces } from "../support/bodies.js"
-import { onEveryHost } from "../support/hosts.js"
+import { listen, onEveryHost } from "../support/hosts.js"
+import { captureLogs } from "../support/logs.js"
+import { connect, head } from "../support/socket.js"
 
 const echo = ({ body }: { readonly body: unknown }) => Effect.succeed({ body })
 
@@ -116,3 +120,20 @@ onEveryHost((serve) => {
     }),
   )
 })
+
+it.scopedLive.each([
+  ["all of it", "first second", ""],
+  ["the start of it", "first ", "second"],
+] as const)("a body that is first read after the answer fails, once %s has been discarded", ([, early, late]) =>
+  Effect.gen(function* () {
+    yield* captureLogs
+    const kept = yield* Deferred.make<HttpRequest.HttpRequest>()
+    const { port } = yield* listen(App.make([Route.post("/", ({ request }) => Deferred.succeed(kept, request))]))
+    const client = yield* connect(port)
+    yield* client.send(head("POST /", "content-length: 12") + early)
+    const request = yield* kept
+    yield* eventually(Effect.sync(() => (request.source as IncomingMessage).readableDidRead))
+    const [outcome] = yield* Effect.all([Effect.either(request.text), client.send(late)], { concurrency: 2 })
+    expect(outcome).toMatchObject({ _tag: "Left", left: { status: 500 } })
+  }),
+)

@@ -3,7 +3,7 @@ import * as Either from "effect/Either"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
-import type { HttpError } from "../../HttpError.js"
+import { HttpError } from "../../HttpError.js"
 import type { ResolvedLimits } from "../settings.js"
 import type { Incoming } from "../transport/transport.js"
 import { type Flow, refuseEncoding, type Sink, startFlow, tooLarge } from "./flow.js"
@@ -11,6 +11,9 @@ import { type Flow, refuseEncoding, type Sink, startFlow, tooLarge } from "./flo
 type Whole = Either.Either<Uint8Array, HttpError>
 
 const consumed = "The request's body was already read as a stream. Read `request.bytes` first to use it twice."
+
+const gone = () =>
+  new HttpError({ status: 500, message: "The body is gone: the request has been answered, or its host has read it." })
 
 /** A request's body, which can be had whole any number of times, or as a stream once. */
 export class BodyReader {
@@ -69,8 +72,10 @@ export class BodyReader {
     const encoding = this.incoming.headers["content-encoding"]?.trim().toLowerCase() || "identity"
     const refusal = refuseEncoding(encoding)
     const source = refusal === undefined ? this.incoming.openBody() : undefined
-    if (source !== undefined) return (this.#flow = startFlow(source, encoding, this.limits, sink))
-    sink.end(refusal)
+    // What is left of it would pass for the whole, and an end that has come already would be awaited for ever.
+    const isGone = source !== undefined && (source.readableDidRead || source.readableEnded)
+    if (source !== undefined && !isGone) return (this.#flow = startFlow(source, encoding, this.limits, sink))
+    sink.end(isGone ? gone() : refusal)
     return undefined
   }
 
