@@ -1,6 +1,7 @@
 import * as HttpApp from "@effect/platform/HttpApp"
 import * as HttpServerError from "@effect/platform/HttpServerError"
 import { HttpServerRequest } from "@effect/platform/HttpServerRequest"
+import type { HttpServerResponse } from "@effect/platform/HttpServerResponse"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -32,15 +33,28 @@ export const answerTo = (cause: Cause.Cause<unknown>, { method, path }: HttpRequ
     return HttpError.make(response.status, message, { headers: response.headers, cause })
   })
 
+/** Runs a platform app, and then the steps that it left for just before the answer is sent. Those of others stay. */
+export const withPreResponse = <E, R>(
+  app: HttpApp.Default<E, R>,
+  request: HttpServerRequest,
+): Effect.Effect<HttpServerResponse, unknown, Exclude<R, HttpServerRequest>> =>
+  app.pipe(
+    Effect.flatMap((response) =>
+      Effect.flatMap(FiberRef.get(HttpApp.currentPreResponseHandlers), (last) =>
+        Option.isSome(last) ? last.value(request, response) : Effect.succeed(response),
+      ),
+    ),
+    Effect.locally(HttpApp.currentPreResponseHandlers, Option.none()),
+    Effect.provideService(HttpServerRequest, request),
+  )
+
 /** Runs a platform app for one request, as the platform's own server would, but within this one's limits. */
 export const runMounted = Effect.fnUntraced(function* (app: HttpApp.Default<unknown, unknown>, request: HttpRequest) {
   let refusal: HttpError.HttpError | undefined
   const body = Stream.mapError(request.stream, (error) => (refusal = error))
   const inner = toPlatform(request, body, urlBelowPrefix(request))
-  const exit = yield* Effect.exit(Effect.provideService(app, HttpServerRequest, inner))
+  const exit = yield* Effect.exit(withPreResponse(app, inner))
   // The mounted app knows only that it could not read the body, not that it was too large or too slow.
   if (refusal !== undefined) return yield* refusal
-  if (Exit.isFailure(exit)) return yield* answerTo(exit.cause, request)
-  const finish = yield* FiberRef.get(HttpApp.currentPreResponseHandlers)
-  return Option.isSome(finish) ? yield* finish.value(inner, exit.value) : exit.value
+  return Exit.isFailure(exit) ? yield* answerTo(exit.cause, request) : exit.value
 })

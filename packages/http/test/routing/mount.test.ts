@@ -1,6 +1,6 @@
 import { HttpApp, HttpRouter, HttpServerRequest, HttpServerResponse } from "@effect/platform"
 import { expect, it } from "@effect/vitest"
-import { App, Controller, HttpResponse, Middleware, Route } from "@varve/http"
+import { Adapter, App, Controller, HttpResponse, Middleware, Route, TestClient } from "@varve/http"
 import { Context, Effect, Schema } from "effect"
 import { inPieces } from "../support/bodies.js"
 import { onEveryHost } from "../support/hosts.js"
@@ -64,3 +64,15 @@ onEveryHost((serve) => {
     }),
   )
 })
+
+it.scoped("pre-response handlers run once each, when platform middleware is around a mount", () =>
+  Effect.gen(function* () {
+    const ran: Array<string> = []
+    const note = (name: string) =>
+      HttpApp.appendPreResponseHandler((_, response) => Effect.sync(() => (ran.push(name), response)))
+    const mounted = Controller.mount("/", Effect.as(note("mounted"), HttpServerResponse.empty()))
+    const around = Adapter.fromPlatform((rest) => Effect.zipRight(note("around"), rest))
+    yield* (yield* TestClient.make(App.use(App.make([mounted]), around))).get("/")
+    expect(ran).toEqual(["mounted", "around"])
+  }),
+)

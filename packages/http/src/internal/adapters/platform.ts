@@ -1,15 +1,13 @@
-import * as HttpApp from "@effect/platform/HttpApp"
+import type * as HttpApp from "@effect/platform/HttpApp"
 import { HttpServerRequest } from "@effect/platform/HttpServerRequest"
 import * as Effect from "effect/Effect"
-import * as FiberRef from "effect/FiberRef"
-import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import type { HttpError } from "../../HttpError.js"
 import type { HttpRequest } from "../../HttpRequest.js"
 import type { HttpResponse } from "../../HttpResponse.js"
 import * as Interop from "../../Interop.js"
 import { toPlatform } from "../foreignRequest.js"
-import { answerTo } from "../mount.js"
+import { answerTo, withPreResponse } from "../mount.js"
 import { plainAnswer } from "../pipeline/answer.js"
 import { adoptHeaders } from "./handOver.js"
 
@@ -26,15 +24,8 @@ export const runPlatform = <E, R>(
     adoptHeaders(request, given.headers, passed.headers)
     return Effect.map(next, Interop.toPlatformResponse)
   })
-  return middleware(rest).pipe(
-    Effect.flatMap((response) =>
-      Effect.flatMap(FiberRef.get(HttpApp.currentPreResponseHandlers), (last) =>
-        Option.isSome(last) ? last.value(given, response) : Effect.succeed(response),
-      ),
-    ),
+  return withPreResponse(middleware(rest), given).pipe(
     Effect.catchAllCause((cause) => refusal ?? answerTo(cause, request)),
     Effect.flatMap(plainAnswer),
-    Effect.locally(HttpApp.currentPreResponseHandlers, Option.none()),
-    Effect.provideService(HttpServerRequest, given),
   ) as Effect.Effect<HttpResponse, unknown, Exclude<R, HttpServerRequest>>
 }
