@@ -28,6 +28,8 @@ export const toWeb = (request: HttpRequest, body: Stream.Stream<Uint8Array, unkn
   // The host is the client's text: it must not get to choose the path.
   const isSound = /^[\w.:[\]-]+$/.test(host) && URL.canParse(`http://${host}`)
   const target = `${protocol}://${isSound ? host : "localhost"}${url.startsWith("/") ? url : "/"}`
+  // The constructor refuses this method, which any client can send.
+  if (method === "TRACE") return Object.defineProperty(new Request(target, { headers }), "method", { value: method })
   const content = method === "GET" || method === "HEAD" ? {} : { body: readableOf(body), duplex: "half" }
   return new Request(target, { method, headers, ...content })
 }

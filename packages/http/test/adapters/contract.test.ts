@@ -4,7 +4,9 @@ import { Adapter, App, HttpError, Middleware, Route, TestClient } from "@varve/h
 import { Context, Effect, Fiber, Stream } from "effect"
 import type { IncomingMessage } from "node:http"
 import { json } from "node:stream/consumers"
+import { listen } from "../support/hosts.js"
 import { captureLogs } from "../support/logs.js"
+import { connect, head } from "../support/socket.js"
 import { appWith } from "./app.js"
 
 /** The same five pieces of middleware, as each world writes them. */
@@ -94,6 +96,15 @@ describe.each(Object.entries({ platform, web, express }))("%s middleware", (_, {
         body: "hi",
         headers: { "x-seen": "hi" },
       })
+    }),
+  )
+
+  it.scopedLive("passes on a TRACE, which no Web request can be made with", () =>
+    Effect.gen(function* () {
+      yield* captureLogs
+      const client = yield* connect((yield* listen(appWith(mark))).port)
+      yield* client.send(head("TRACE /", "connection: close"))
+      expect(yield* client.closed).toMatch(/^HTTP\/1.1 405[^]*x-mark: yes/)
     }),
   )
 
