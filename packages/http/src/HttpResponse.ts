@@ -52,9 +52,10 @@ export interface Init {
 export const isHttpResponse = (value: unknown): value is HttpResponse => value instanceof CheckedResponse
 
 const cookieLine = ([name, cookie]: [string, string | Cookie]): string => {
-  const { value, maxAge, ...attributes }: Cookie = typeof cookie === "string" ? { value: cookie } : cookie
+  const given: Cookie = typeof cookie === "string" ? { value: cookie } : cookie
+  const { value, maxAge, path = "/", httpOnly = true, sameSite = "lax", ...attributes } = given
   const age = maxAge !== undefined && { maxAge: Math.ceil(Duration.toSeconds(maxAge)) }
-  return serialize(name, value, { path: "/", httpOnly: true, sameSite: "lax", ...attributes, ...age })
+  return serialize(name, value, { path, httpOnly, sameSite, ...attributes, ...age })
 }
 
 /** Replaces the status and the given headers, and adds the given cookies. */

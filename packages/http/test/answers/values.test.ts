@@ -153,3 +153,10 @@ it.scoped("an Option is not sent in Effect's notation, but a schema can encode i
     expect(logs).toMatchObject([{ cause: expect.stringContaining("Use getOrFail") }])
   }),
 )
+
+it("a cookie's attribute that is undefined keeps its default", () => {
+  // As a program without `exactOptionalPropertyTypes` may write it.
+  const unset: object = { path: undefined, httpOnly: undefined, sameSite: undefined }
+  const cookieOf = (cookie: HttpResponse.Cookie) => HttpResponse.empty({ cookies: { a: cookie } }).headers["set-cookie"]
+  expect(cookieOf({ value: "1", ...unset })).toEqual(cookieOf({ value: "1" }))
+})
