@@ -1,3 +1,4 @@
+import { pause } from "@varve/core/plumbing/RealTime"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Http from "node:http"
@@ -28,13 +29,7 @@ const bind = (server: Http.Server, { host, port }: ListenOptions) =>
     }
   })
 
-/** On the real clock, so that shutting down under `TestClock` does not hang. */
-const sleep = (millis: number) =>
-  Effect.async<void>((resume) => {
-    const timer = setTimeout(() => resume(Effect.void), millis)
-    return Effect.sync(() => clearTimeout(timer))
-  })
-
+/** It waits on the real clock, so that shutting down under `TestClock` does not hang. */
 const drain = Effect.fnUntraced(function* (
   server: Http.Server,
   connections: Connections,
@@ -42,7 +37,7 @@ const drain = Effect.fnUntraced(function* (
   { delay, deadline }: ListenOptions,
 ) {
   yield* dispatcher.beginDraining
-  if (delay > 0) yield* sleep(delay)
+  if (delay > 0) yield* pause(delay)
   // HTTP's own `close` would also cut the sockets that Node takes for idle.
   const closed = new Promise((resolve) => Net.Server.prototype.close.call(server, resolve))
   const finished = Effect.zipRight(
@@ -52,11 +47,11 @@ const drain = Effect.fnUntraced(function* (
   const sweep = Effect.forever(
     Effect.zipRight(
       Effect.sync(() => connections.closeIdle()),
-      sleep(20),
+      pause(20),
     ),
   )
   const giveUp = Effect.zipRight(
-    sleep(deadline),
+    pause(deadline),
     Effect.logWarning(`Requests were still under way ${deadline} ms into the shutdown, and are interrupted.`),
   )
   yield* Effect.interruptible(Effect.raceAll([finished, sweep, giveUp]))
