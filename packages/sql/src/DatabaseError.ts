@@ -149,6 +149,8 @@ export class ConnectionFailed extends Data.TaggedError("ConnectionFailed")<{
 export class ConnectionLost extends Data.TaggedError("ConnectionLost")<{
   readonly datasource: string
   readonly reason: string
+  /** What broke it, such as the socket's error. There is none if its layer or its scope had closed. */
+  readonly cause?: unknown
 }> {
   override get message(): string {
     return `A connection of "${this.datasource}" was lost: ${this.reason}. The next call gets a new one.`

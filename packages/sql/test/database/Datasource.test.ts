@@ -136,7 +136,8 @@ describe("notifications", () => {
       const listeners = activity("query like 'LISTEN%'")
       const payloads = yield* Datasource.listen(Datasource.Main, channel)
       yield* column(`select pg_terminate_backend(${yield* listeners})`)
-      expect((yield* Effect.flip(Stream.runDrain(payloads)))._tag).toBe("ConnectionLost")
+      const error = yield* Effect.flip(Stream.runDrain(payloads))
+      expect([error._tag, error.cause]).toMatchObject(["ConnectionLost", { code: "57P01" }])
 
       const closed = yield* Effect.scoped(Datasource.listen(Datasource.Main, channel))
       expect(yield* Stream.runCount(closed)).toBe(0)

@@ -6,6 +6,7 @@ import { startPostgres } from "@varve/test-support/postgres"
 import { type Link, type Proxy, startProxy } from "@varve/test-support/proxy"
 import { Effect, Exit, Fiber, Stream } from "effect"
 import dns from "node:dns"
+import { inspect } from "node:util"
 import { type App, emptyNotes, errorOf, outsideOf, proxiedApp, start, withApp } from "./harness.js"
 
 /** A transaction that writes a note, and the hooks of it that have run. */
@@ -139,6 +140,27 @@ describe("a connection lost before COMMIT", () => {
       const rows = Stream.tap(sql`select generate_series(1, 1000)`.stream, () => proxy.cut)
       expect((yield* errorOf(Stream.runDrain(rows)))._tag).toBe("ConnectionLost")
       expect(yield* busy).toBe(0)
+    }),
+  )
+})
+
+describe("the error of a lost connection", () => {
+  it.scoped("has what broke the connection as its cause", () =>
+    Effect.gen(function* () {
+      const { sql, proxy } = yield* proxiedApp()
+      yield* proxy.tap((chunk, _, link) => chunk.includes("unheard") && link.cut())
+      const error = yield* errorOf(sql`select 'unheard'`)
+      expect([error._tag, error.cause]).toEqual(["ConnectionLost", expect.any(Error)])
+    }),
+  )
+
+  it.effect(
+    "holds no bound value, though the server's last words quoted one",
+    withApp(function* ({ sql }) {
+      const fatal = Effect.andThen(sql`set exit_on_error = on`, sql`select ${"hunter2"}::int`)
+      const error = yield* errorOf(Transaction.run(fatal))
+      expect(error).toMatchObject({ _tag: "ConnectionLost", reason: 'invalid input syntax for type integer: "…"' })
+      expect(inspect([{ ...error }, error.cause], { depth: null })).not.toContain("hunter2")
     }),
   )
 })

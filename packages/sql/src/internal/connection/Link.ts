@@ -22,7 +22,7 @@ const unreadable = (what: string): ServerError =>
 export class Link implements Recipient {
   /** As the server last said. */
   status: Status = "I"
-  /** Why the link is no longer usable, once that is so. */
+  /** Why the link is no longer usable, once that is so. It is never a statement's refusal, so it holds no bound value. */
   loss: Error | undefined
   /** It can finish its borrower's work, but must not be lent again. */
   isSpent = false

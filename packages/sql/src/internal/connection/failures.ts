@@ -4,7 +4,7 @@ import type { DatabaseError as ServerError } from "pg"
 import { ConnectionLost, type DatabaseError, StatementFailed, StatementTimeout } from "../../DatabaseError.js"
 import type { Statement } from "../execution/Executor.js"
 import type { RoundTrip } from "./RoundTrip.js"
-import { excerpt, translate } from "./translate.js"
+import { excerpt, translate, withoutValues } from "./translate.js"
 
 /** What an error says of its connection. */
 export interface Blame {
@@ -38,8 +38,9 @@ export const failureOf = (
   statement: Statement,
 ): Effect.Effect<never, DatabaseError> => {
   if (loss !== undefined || refusal === undefined) {
-    const reason = timedOut ? "it did not answer within statementTimeout" : (refusal ?? loss)?.message
-    return Effect.fail(new ConnectionLost({ datasource, reason: reason ?? "" }))
+    const lastWords = refusal && withoutValues(refusal, statement)
+    const reason = timedOut ? "it did not answer within statementTimeout" : (lastWords ?? loss?.message ?? "")
+    return Effect.fail(new ConnectionLost({ datasource, reason, cause: loss }))
   }
   if (timedOut && refusal.code === "57014") {
     return Effect.fail(new StatementTimeout({ datasource, statement: excerpt(statement) }))

@@ -45,8 +45,8 @@ const keyColumns = (detail = ""): ReadonlyArray<string> => {
   return [...new Set(names.flatMap(([, quoted, bare, call]) => (call ? [] : [quoted?.replaceAll('""', '"') ?? bare!])))]
 }
 
-/** The server quotes the offending input in its message, and a function may raise whatever it was given. */
-const withoutValues = ({ code = "", message }: ServerError, { values }: Statement): string =>
+/** A refusal's message, made safe to log: the server quotes the offending input, and a function may raise any value. */
+export const withoutValues = ({ code = "", message }: ServerError, { values }: Statement): string =>
   code.startsWith("22")
     ? message.replace(/".*"/s, '"…"')
     : values.reduce<string>((text, value) => {

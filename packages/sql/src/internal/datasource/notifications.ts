@@ -29,7 +29,8 @@ export const listen: (
     const payloads = yield* Effect.acquireRelease(Mailbox.make<string, ConnectionLost>(), ({ end }) => end)
     connection.link.subscribe(
       (payload) => payloads.unsafeOffer(payload),
-      ({ message: reason }) => payloads.unsafeDone(Exit.fail(new ConnectionLost({ datasource: site.name, reason }))),
+      (cause) =>
+        payloads.unsafeDone(Exit.fail(new ConnectionLost({ datasource: site.name, reason: cause.message, cause }))),
     )
     yield* connection.run(command(`LISTEN ${escapeIdentifier(channel)}`))
     return Mailbox.toStream(payloads)
