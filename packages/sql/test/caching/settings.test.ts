@@ -1,6 +1,6 @@
 import { expect, it } from "@effect/vitest"
 import { Cache } from "@varve/cache"
-import { Database, Model, ModelCache, Table, Transaction } from "@varve/sql"
+import { Database, Migration, Migrator, Model, ModelCache, Table, Transaction } from "@varve/sql"
 import { query } from "@varve/test-support/postgres"
 import { Context, Effect, Layer, Schema, TestClock } from "effect"
 import { blog, inMemory, managed, Post, Posts, retitle, startNode, titleOf, titles } from "./harness.js"
@@ -131,6 +131,23 @@ it.scoped(
       yield* Effect.zipRight(node.warm(titleOf(1)), node.run(Uncached.update({ id: 1 }, { title: "new" })))
       expect(yield* node.run(titleOf(1))).toBe("new")
     }),
+)
+
+it.scoped("a migration step that runs outside an update leaves nothing stale", () =>
+  Effect.gen(function* () {
+    const node = yield* startNode(yield* blog())
+    const step = (title: string) => Migration.sql(`update posts set title = '${title}'`)
+    const ways = {
+      alone: step("alone"),
+      transaction: Transaction.run(step("transaction")),
+      init: Migrator.run([Migration.module("blog", [{ version: 1, init: step("init") }])]),
+    }
+    yield* node.run(Migrator.run([Migration.module("blog", [{ version: 1 }])]))
+    for (const [title, way] of Object.entries(ways)) {
+      yield* Effect.zipRight(node.warm(titles), node.run<void, unknown, Database.Database>(way))
+      expect(yield* node.run(titles)).toEqual([title, title])
+    }
+  }),
 )
 
 it.scoped("manual eviction forgets some rows, a table, or everything", () =>

@@ -38,9 +38,11 @@ export const send = (
   write: () => string | ReadonlyArray<string>,
 ): Effect.Effect<void, DatabaseError | InvalidName, Database> =>
   Effect.flatMap(Effect.all([sourceFor(undefined), render(write)]), ([source, texts]) =>
-    Effect.forEach([texts].flat(), (text) => source.execute({ text, values: [], access: "write", unprepared: true }), {
-      discard: true,
-    }),
+    Effect.forEach(
+      [texts].flat(),
+      (text) => source.cache.raw(text, source.execute({ text, values: [], access: "write", unprepared: true })),
+      { discard: true },
+    ),
   )
 
 /** Asks the catalog a question. */
