@@ -181,6 +181,17 @@ it.scoped("double delete repeats an invalidation after 3 seconds, whichever of t
   }),
 )
 
+it.scoped("double delete that the configuration gives one model also follows the writes of the table's others", () =>
+  Effect.gen(function* () {
+    const node = yield* startNode(yield* blog(), inMemory(), { cache: { feed: { doubleDelete: true } } })
+    const table = Table.make("posts", { title: Schema.String })
+    const feed = Model.make(table, { name: "feed" }).select()
+    yield* node.run(Model.make(table).update({ id: 1 }, { title: "new" }))
+    yield* Effect.all([node.warm(feed), TestClock.adjust(3000)])
+    expect(yield* node.cost(feed)).toBe(1)
+  }),
+)
+
 it.scoped("bad settings are refused by name, in a model and in the configuration", () =>
   Effect.gen(function* () {
     expect(() => Model.make(Post, { cache: { query: { mem: { max: -1 } } } })).toThrow(

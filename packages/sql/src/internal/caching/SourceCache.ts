@@ -27,7 +27,7 @@ export interface CachedModel<Row, E> {
   /** What the models of the program have declared about its table. All the table's models share it. */
   readonly declared: {
     readonly followers: Array<Follower>
-    /** The models that want each invalidation repeated. */
+    /** The models that want each invalidation repeated, and one of each name, since a datasource's settings may. */
     readonly repeaters: Array<CachedModel<unknown, unknown>>
   }
   /** Turns whole rows into the model's rows. */

@@ -20,16 +20,17 @@ const follower = (table: Definition, pick: Follower["pick"] = () => [{ rows: tru
 /** Checks a new model's settings, and records them on the tables that they concern. Throws `InvalidCache`. */
 export const declare = (model: Definition): void => {
   const { cached } = model
-  if (!cached.options) return
-  const { modelsClear = [], modelsClearedBy = [], modelsClearedByFn, fillFrom, doubleDelete } = cached.options
-  policyOf(cached)
+  const { modelsClear = [], modelsClearedBy = [], modelsClearedByFn, fillFrom, doubleDelete } = cached.options || {}
+  if (cached.options) policyOf(cached)
   if (modelsClearedByFn !== undefined && modelsClearedBy.length === 0) {
     throw new InvalidCache({
       cache: cached.name,
       reason: "modelsClearedByFn needs modelsClearedBy, to say when it runs",
     })
   }
-  if (fillFrom === "replica" || doubleDelete) cached.declared.repeaters.push(cached)
+  const { repeaters } = cached.declared
+  const isNewName = !repeaters.some(({ name }) => name === cached.name)
+  if (fillFrom === "replica" || doubleDelete || isNewName) repeaters.push(cached)
   for (const other of modelsClear) cached.declared.followers.push(follower(definitionOf(other)))
   for (const other of modelsClearedBy) {
     definitionOf(other).cached.declared.followers.push(follower(model, modelsClearedByFn))
