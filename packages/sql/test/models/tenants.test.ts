@@ -92,6 +92,17 @@ suite(setUp, { tenants: true })("tenants", (it) => {
     }).pipe(Tenant.acrossAll),
   )
 
+  it.effect("across tenants, pages skip no row whose natural key repeats, though its table has an id too", () =>
+    Effect.gen(function* () {
+      yield* raw(`create table aisles (id serial, tenant_id text, code text, primary key (tenant_id, code));
+        insert into aisles (tenant_id, code) values ('default', 'A'), ('mine', 'A')`)
+      const Aisles = Model.make(Table.make("aisles", { code: Schema.String }, { ...natural, id: true }))
+      const first = yield* Aisles.page({ limit: 1 })
+      const second = yield* Aisles.page({ limit: 1, after: first.next })
+      expect([...first.rows, ...second.rows].map(({ tenantId }) => tenantId)).toEqual(["default", "mine"])
+    }).pipe(Tenant.acrossAll),
+  )
+
   it.effect("no write changes another tenant's rows", () =>
     Effect.gen(function* () {
       const before = yield* theirs

@@ -34,7 +34,8 @@ export const withoutTies = (sorts: ReadonlyArray<Sort>, tables: ReadonlyArray<Al
   const descending = sorts.at(-1)?.descending ?? false
   const keys = tables.flatMap((from) => {
     const { key, managed } = from.table
-    const repeatsAmongTenants = managed.tenantId && from.tenant === undefined && !managed.id
+    const repeatsAmongTenants =
+      managed.tenantId && from.tenant === undefined && !key.some((field) => field === managed.id)
     return (repeatsAmongTenants ? [...key, managed.tenantId] : key).map((field) => expressionOf(from, field))
   })
   const added = keys.filter((key) => !sorts.some(({ sql }) => sql === key.sql))
