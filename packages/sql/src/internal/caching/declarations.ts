@@ -1,7 +1,7 @@
 /** What models declare about their tables. It is kept on the tables, since it is a writer that has to act on it. */
 import { InvalidCache } from "@varve/cache/CacheError"
 import * as Effect from "effect/Effect"
-import { type Definition, definitionOf, qualifiedName, quote } from "../table/Definition.js"
+import { type Definition, definitionOf, qualifiedName, quoteDotted } from "../table/Definition.js"
 import { policyOf } from "./policy.js"
 import type { CachedModel, Follower } from "./SourceCache.js"
 import type { Touch } from "./Touch.js"
@@ -62,8 +62,7 @@ const follow = Effect.fnUntraced(function* (first: Touch) {
 export const touchesOf = (tables: ReadonlyArray<object | string>): Effect.Effect<ReadonlyArray<Touch>> =>
   Effect.map(
     Effect.forEach(tables, (table) => {
-      if (typeof table === "string")
-        return withFollowers({ name: table.split(".").map(quote).join("."), effect: "any" })
+      if (typeof table === "string") return withFollowers({ name: quoteDotted(table), effect: "any" })
       const definition = definitionOf(table)
       return Effect.flatMap(nameNow(definition), (name) =>
         withFollowers({ model: definition.cached, name, effect: "any" }),

@@ -1,5 +1,5 @@
 import type { Fragment, Segment } from "@effect/sql/Statement"
-import { quote } from "../table/Definition.js"
+import { quoteDotted } from "../table/Definition.js"
 import { bind } from "../values/bind.js"
 import { formatJson } from "../values/json.js"
 import { ValueError } from "../values/ValueError.js"
@@ -11,7 +11,7 @@ const segmentSql = (draft: Draft, segment: Segment): string => {
       if (segment.params?.length) draft.refuse("a fragment can't number its own parameters. Use a sql`…` template")
       return segment.value
     case "Identifier":
-      return segment.value.split(".").map(quote).join(".")
+      return quoteDotted(segment.value)
     case "Parameter":
       return draft.bind(bind(segment.value))
     case "ArrayHelper":

@@ -1,11 +1,11 @@
 import type { Read, TableUse } from "../caching/SourceCache.js"
 import { isVolatile } from "../caching/volatility.js"
-import { definitionOf, hasDefinition, quote } from "../table/Definition.js"
+import { definitionOf, hasDefinition, quoteDotted } from "../table/Definition.js"
 import type { Draft } from "./Draft.js"
 import { bypassOf, listOf, type Params } from "./params.js"
 
 const namedTable = (draft: Draft, table: unknown): TableUse => {
-  if (typeof table === "string") return { name: table.split(".").map(quote).join("."), tenant: undefined }
+  if (typeof table === "string") return { name: quoteDotted(table), tenant: undefined }
   if (!hasDefinition(table)) return draft.refuse("reads takes tables, models or table names")
   // Nothing confines a fragment to the tenant, so it depends on every tenant's rows.
   return { name: draft.nameOf(definitionOf(table)), tenant: undefined }

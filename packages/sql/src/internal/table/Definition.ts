@@ -60,6 +60,9 @@ export const definitionOf = (tableOrModel: object): Definition => {
 /** A name as SQL spells it. */
 export const quote = (identifier: string): string => `"${identifier.replaceAll('"', '""')}"`
 
+/** A name such as `public.posts`, as SQL spells it. */
+export const quoteDotted = (name: string): string => name.split(".").map(quote).join(".")
+
 /** A table as SQL spells it: quoted, and with its schema if it has one. */
 export const qualifiedName = ({ schema, name }: Pick<Definition, "schema" | "name">, actual: string = name): string =>
   schema === undefined ? quote(actual) : `${quote(schema)}.${quote(actual)}`
