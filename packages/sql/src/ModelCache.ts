@@ -79,7 +79,7 @@ export interface Controls<T extends Table.Any, R> {
 export const clearAll = <D extends Any | undefined = undefined>(
   datasource?: D,
 ): Effect.Effect<void, never, Requirements<D>> =>
-  Effect.flatMap(sourceFor(datasource as D), (source) => source.cache.clear)
+  Effect.flatMap(sourceFor<D>(datasource), (source) => source.cache.clear)
 
 /** Tables, models, or table names such as `"public.posts"`. */
 export type Tables = ReadonlyArray<Table.Like | string>

@@ -61,7 +61,7 @@ export const run: {
 export const begin = <D extends Datasource.Any | undefined = undefined>(
   options: Options<D> = {},
 ): Effect.Effect<Transaction, TransactionError | DatabaseError, Scope | Datasource.Requirements<D>> =>
-  Effect.flatMap(sourceFor<D>(options.datasource!), (source) => manual.begin(source, options))
+  Effect.flatMap(sourceFor<D>(options.datasource), (source) => manual.begin(source, options))
 
 const innermost = Effect.map(Ambient.current, latestUnit)
 

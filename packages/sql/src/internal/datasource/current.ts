@@ -25,5 +25,7 @@ export const currentIn = (database: DatabaseService): Effect.Effect<Source> =>
 const current = Effect.flatMap(Database, currentIn)
 
 /** The given datasource, or with none given, the current one. */
-export const sourceFor = <D extends Any | undefined>(datasource: D): Effect.Effect<Source, never, Requirements<D>> =>
+export const sourceFor = <D extends Any | undefined = undefined>(
+  datasource: D | undefined,
+): Effect.Effect<Source, never, Requirements<D>> =>
   (datasource ?? current) as Effect.Effect<Source, never, Requirements<D>>
