@@ -44,7 +44,7 @@ export const stop: (data: string) => Effect.Effect<void, EmbeddedDatabaseFailed>
   yield* attempt("removing its socket", () => removeSocketFolder(server.host))
 })
 
-/** Starts a server, and returns once it or a rival holds the folder. Gives its last words if it exits instead. */
+/** Starts a server, and returns once it is ready. Gives its last words if it exits instead. */
 const launch = Effect.fnUntraced(function* (data: string, settings: Settings) {
   const start = yield* command("postgres", data)
   const logFile = path.join(data, "server.log")
