@@ -20,6 +20,11 @@ it.scoped("a read that depends on the clock, on chance or on the session is unca
     for (const where of fragments) expect(yield* twice(Posts.count({ where, reads: [] }))).toBe(2)
     expect(yield* twice(Posts.select({ orders: [[sql`random()`, "asc"]], reads: [] }))).toBe(2)
     expect(yield* twice(Dated.count({ where: { createdAt: { _lt_: "now" } } }))).toBe(2)
+    expect(yield* twice(Dated.count({ where: { createdAt: { _in_: ["2020-01-01", "today"] } } }))).toBe(2)
+    for (const where of [sql`created_at <@ ${"[2020-01-01,now)"}::tstzrange`, sql`created_at = any('{today}')`]) {
+      expect(yield* twice(Posts.count({ where, reads: [] }))).toBe(2)
+    }
+    expect(yield* twice(Posts.count({ where: { title: { _in_: ["nowhere", "now and then"] } } }))).toBe(1)
     expect(yield* twice(Posts.count({ where: sql`length(title) > 1 and title <> 'known'`, reads: [] }))).toBe(1)
   }),
 )
