@@ -29,12 +29,16 @@ interface Studied {
 /** Conditions may come from requests, so there is no end to their texts. */
 const mostTexts = 2000
 
+/** Nor to the length of each. */
+const mostCharacters = 4_000_000
+
 const longestKept = 512
 
 /** One datasource's cached queries. */
 export class Queries {
   readonly #reading: Reading
   readonly #studied = new Map<string, Studied>()
+  #studiedCharacters = 0
   readonly #keys = new Map<string, string>()
 
   constructor(reading: Reading) {
@@ -149,7 +153,11 @@ export class Queries {
   #study(text: string): Studied {
     let studied = this.#studied.get(text)
     if (studied === undefined) {
-      if (this.#studied.size >= mostTexts) this.#studied.clear()
+      if (this.#studied.size >= mostTexts || this.#studiedCharacters >= mostCharacters) {
+        this.#studied.clear()
+        this.#studiedCharacters = 0
+      }
+      this.#studiedCharacters += text.length
       this.#studied.set(text, (studied = { digest: digestOf(text), filters: filtersOf(text) }))
     }
     return studied
