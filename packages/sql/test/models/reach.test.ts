@@ -1,6 +1,6 @@
 import { expect } from "@effect/vitest"
 import { Model, Relation, Where } from "@varve/sql"
-import { Effect } from "effect"
+import { Effect, Schema } from "effect"
 import { Post, Posts, PostTag, PostTags, rows, tables, Tag, User } from "./blog.js"
 import { pluck, refusal, suite } from "./harness.js"
 
@@ -13,6 +13,7 @@ const relations = Relation.graph(
   }),
   Relation.of(Post, {
     firstTag: Relation.belongsToMany(Tag, { ...links, limit: 1 }),
+    byline: Relation.belongsTo(User, "authorId", { columns: ["name"] }),
     retired: Relation.belongsToMany(Tag, { ...links, deleted: "only" }),
   }),
 )
@@ -24,6 +25,14 @@ suite(tables + rows)("the rows that a relation hides", (it) => {
     Effect.gen(function* () {
       const { top } = yield* Authors.getOrFail({ id: 1 }, { include: { top: { limit: undefined } } })
       expect(top).toMatchObject([{ stars: 60 }])
+    }),
+  )
+
+  it.effect("have the declared columns in the row's schema too, when a query's are undefined", () =>
+    Effect.gen(function* () {
+      const shape = { columns: ["id"], include: { byline: { columns: undefined } } } as const
+      const encoded = yield* Schema.encode(Articles.schema(shape))(yield* Articles.getOrFail({ id: 1 }, shape))
+      expect(encoded).toStrictEqual({ id: 1, byline: { name: "Ann" } })
     }),
   )
 

@@ -1,6 +1,6 @@
 import { expect } from "@effect/vitest"
 import { type Database, Model, Transaction } from "@varve/sql"
-import { Chunk, Effect, Option, Stream } from "effect"
+import { Chunk, Data, Effect, Option, Stream } from "effect"
 import { Posts, Profiles, rows, tables, User, Users } from "./blog.js"
 import { pluck, refusal, suite } from "./harness.js"
 
@@ -32,6 +32,13 @@ suite(tables + rows)("reads", (it) => {
         ])
       }
       expect(yield* Users.mget([])).toEqual([])
+    }),
+  )
+
+  it.effect("a key may be an instance of a class that has its field", () =>
+    Effect.gen(function* () {
+      class Ref extends Data.Class<{ id: number }> {}
+      expect(yield* Users.mget([new Ref({ id: 3 })])).toEqual(yield* Users.mget([3]))
     }),
   )
 

@@ -2,14 +2,15 @@ import * as Schema from "effect/Schema"
 import { Draft, type Setting } from "../plan/Draft.js"
 import { type Params, paramsOf, shapeKeys } from "../plan/params.js"
 import { aliased, scopeOf } from "../plan/Scope.js"
-import { type Load, planSelection } from "../plan/selection.js"
+import { type Load, planSelection, withDefaults } from "../plan/selection.js"
 import { type Graph, isToMany, type Link } from "../relations/graph.js"
 import type { Definition } from "../table/Definition.js"
 
 type Any = Schema.Schema.AnyNoContext
 
-const relationSchema = (setting: Setting, { link, params: asked }: Load, above: ReadonlyArray<Link>): Any => {
-  const params = { ...link.defaults, ...asked }
+const relationSchema = (setting: Setting, load: Load, above: ReadonlyArray<Link>): Any => {
+  const { link } = load
+  const params = withDefaults(load)
   if (params.count) return Schema.Int
   const build = () => structOf(new Draft(link.target, setting), params, [...above, link])
   // A relation whose own `include` leads back to it has no last level.

@@ -3,11 +3,11 @@
  * pairs them, and not JavaScript's: `citext`, `uuid` and `numeric` all have several spellings of one value.
  */
 import * as Predicate from "effect/Predicate"
-import * as Record from "effect/Record"
+import * as Schema from "effect/Schema"
 import type { Read } from "../caching/SourceCache.js"
 import type { TextRow } from "../execution/Executor.js"
 import { isToMany, type Link } from "../relations/graph.js"
-import type { Definition } from "../table/Definition.js"
+import type { Definition, Field } from "../table/Definition.js"
 import { bindList, joinKeys, operandText } from "./binding.js"
 import { isInteger, planWholeRows, spellsOneWay, type WholeRows } from "./byKey.js"
 import { lockClause, orderClause, sliceClause, sortsOf, withoutTies } from "./clauses.js"
@@ -16,13 +16,17 @@ import { isPlainObject, listOf, type Params, paramsOf, shapeKeys, show, sliceKey
 import { readOf } from "./read.js"
 import { aliased, farSide, fromItem, scopeOf, visibility, whereClause } from "./Scope.js"
 import type { RowsPlan } from "./select.js"
-import { type Load, planSelection, selectList } from "./selection.js"
+import { type Load, planSelection, selectList, withDefaults } from "./selection.js"
 import { targetConditions } from "./where.js"
+
+/** An instance of a class may be a value itself: a BigDecimal has a `value`, and so may a table. */
+const holds = (given: unknown, { name, schema }: Field) =>
+  isPlainObject(given) || (Predicate.hasProperty(given, name) && !Schema.is(schema)(given))
 
 /** The text of a key that is given as an object of its fields, or as the value of its one field. */
 export const keyText = (draft: Draft, { name, key }: Definition, given: unknown): TextRow => {
   if (key.length === 0) draft.refuse(`"${name}" has no key`)
-  const isBare = key.length === 1 && !isPlainObject(given)
+  const isBare = key.length === 1 && !holds(given, key[0]!)
   return key.map((field) => {
     const value = isBare ? given : Predicate.isRecord(given) ? given[field.name] : undefined
     return value === undefined
@@ -67,14 +71,16 @@ export const trailOf = (options: Params): Trail => ({ options, above: [] })
 /** Plans a relation as a read of the entity cache, if all that it asks for is its target's whole rows by key. */
 export const planRelationByKey = (
   draft: Draft,
-  { link, params }: Load,
+  load: Load,
   keys: ReadonlyArray<TextRow>,
   { above }: Trail,
 ): WholeRows | undefined => {
-  const { target, remote, through, defaults } = link
+  const { link, params } = load
+  const { target, remote, through } = link
   const isByKey = !through && remote.length === target.key.length && remote.every((field, i) => field === target.key[i])
   if (!isByKey || "cache" in params || !spellsOneWay(target, keys)) return undefined
-  return planWholeRows(draft, { ...defaults, ...params }, above)
+  // An undefined `where` has to stay, so that the plain plan refuses it.
+  return planWholeRows(draft, { ...params, ...withDefaults(load) }, above)
 }
 
 /** PostgreSQL finds each row's position by searching the list, so a longer one is better joined. */
@@ -98,13 +104,12 @@ export interface Parents {
 /** Plans the loading of a relation for these parents' keys. */
 export const planRelation = (
   draft: Draft,
-  { link, params: asked, local }: Load,
+  load: Load,
   { keys, list }: Parents,
   { options, above }: Trail,
 ): RelationPlan => {
-  // A request's missing limit must not lift the one that the relation declares.
-  const merged = { ...link.defaults, ...Record.filter(asked, Predicate.isNotUndefined) }
-  const params = paramsOf(draft, `the relation ${show(link.name)}`, merged, relationKeys)
+  const { link, params: asked, local } = load
+  const params = paramsOf(draft, `the relation ${show(link.name)}`, withDefaults(load), relationKeys)
   const { target, near, from } = farSide(draft, link)
   const scope = scopeOf(draft, target, params.with)
   const remote = local.length > link.remote.length ? [...link.remote, near.table.managed.tenantId!] : link.remote

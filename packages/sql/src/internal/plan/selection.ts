@@ -1,3 +1,5 @@
+import * as Predicate from "effect/Predicate"
+import * as Record from "effect/Record"
 import type { Link } from "../relations/graph.js"
 import type { Field } from "../table/Definition.js"
 import { deepest, type Draft } from "./Draft.js"
@@ -12,6 +14,12 @@ export interface Load {
   /** The parent's fields to match, which under `Tenant.acrossAll` include its tenant. */
   readonly local: ReadonlyArray<Field>
 }
+
+/** A load's parameters on top of its relation's. A request's missing limit must not lift the one that is declared. */
+export const withDefaults = ({ link, params }: Load): Params => ({
+  ...link.defaults,
+  ...Record.filter(params, Predicate.isNotUndefined),
+})
 
 /** What a select gives for each row. */
 export interface Selection {
