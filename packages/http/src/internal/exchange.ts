@@ -42,7 +42,7 @@ export class Exchange extends WorkContext implements HttpRequest {
   span: Tracer.Span | undefined
   #finish: Finish | undefined
   #id: string | undefined
-  #cookies: HttpRequest["cookies"] | undefined
+  #cookies: { readonly line: string; readonly parsed: HttpRequest["cookies"] } | undefined
   #body: BodyReader | undefined
   readonly #incoming: Incoming
   readonly #settings: Settings
@@ -82,7 +82,10 @@ export class Exchange extends WorkContext implements HttpRequest {
   }
 
   get cookies(): HttpRequest["cookies"] {
-    return (this.#cookies ??= parseCookies(this.headers["cookie"] ?? ""))
+    // Adapted middleware may have changed the header since it was parsed.
+    const line = this.headers["cookie"] ?? ""
+    if (this.#cookies?.line !== line) this.#cookies = { line, parsed: parseCookies(line) }
+    return this.#cookies.parsed
   }
 
   get isDraining(): boolean {

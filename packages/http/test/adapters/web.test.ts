@@ -1,5 +1,5 @@
 import { expect, it } from "@effect/vitest"
-import { Adapter, App, HttpResponse, Route, TestClient } from "@varve/http"
+import { Adapter, App, HttpResponse, Route, Middleware, TestClient } from "@varve/http"
 import { Effect, Stream } from "effect"
 import { captureLogs } from "../support/logs.js"
 import { appWith } from "./app.js"
@@ -49,5 +49,15 @@ it.scoped("says so in the log when the function returns no Response", () =>
     const forgetful = Adapter.fromWeb(async (_, next) => void (await next()) as never)
     expect((yield* (yield* TestClient.make(appWith(forgetful))).get("/")).status).toBe(500)
     expect(lines).toMatchObject([{ cause: expect.stringContaining("must return a Response") }])
+  }),
+)
+
+it.scoped("cookies follow a changed Cookie header, even if they have been read already", () =>
+  Effect.gen(function* () {
+    const seen: Array<string | undefined> = []
+    const note = Middleware.make(({ request }, next) => (seen.push(request.cookies["a"]), next))
+    const swap = Adapter.fromWeb((request, next) => next(new Request(request, { headers: { cookie: "a=new" } })))
+    yield* (yield* TestClient.make(appWith(note, swap, note))).get("/", { headers: { cookie: "a=old" } })
+    expect(seen).toEqual(["old", "new"])
   }),
 )
