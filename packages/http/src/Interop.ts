@@ -1,5 +1,4 @@
 /** Converts requests and responses to and from the Web's and `@effect/platform`'s. */
-import * as Cookies from "@effect/platform/Cookies"
 import * as HttpBody from "@effect/platform/HttpBody"
 import type { HttpServerRequest } from "@effect/platform/HttpServerRequest"
 import * as HttpServerResponse from "@effect/platform/HttpServerResponse"
@@ -38,7 +37,7 @@ export const toPlatformResponse = (response: HttpResponse): HttpServerResponse.H
   const { status, headers, body } = response
   const { "set-cookie": cookies = [], ...others } = headers
   const lines = Object.fromEntries(Object.entries(others).map(([name, value]) => [name, [value].flat().join(", ")]))
-  const head = HttpServerResponse.empty({ status, headers: lines, cookies: Cookies.fromSetCookie(cookies) })
+  const head = HttpServerResponse.empty({ status, headers: lines, cookies: responses.toPlatformCookies(cookies) })
   if (body === undefined) return head
   const type = lines["content-type"]
   const content = isStreamed(body) ? HttpBody.stream(body, type) : HttpBody.uint8Array(Buffer.from(body), type)

@@ -51,6 +51,14 @@ export const fromPlatform = (response: HttpServerResponse): HttpResponse => {
   return make(status, { ...headers, ...response.headers }, Cookies.toSetCookieHeaders(response.cookies), body)
 }
 
+/** The platform keeps one cookie of a name, but two may differ in path or domain. Earlier ones get keys of their own. */
+export const toPlatformCookies = (lines: Headers[string]): Cookies.Cookies => {
+  const all = [lines].flat().flatMap((line) => Object.values(Cookies.fromSetCookie(line).cookies))
+  const keyOf = (name: string, i: number) =>
+    all.slice(i + 1).some((later) => later.name === name) ? `${name};${i}` : name
+  return Cookies.fromReadonlyRecord(Object.fromEntries(all.map((cookie, i) => [keyOf(cookie.name, i), cookie])))
+}
+
 /** A Web response with the given content in place of the response's own. */
 export const toWeb = (
   { status, headers }: Pick<HttpResponse, "status" | "headers">,

@@ -9,6 +9,9 @@ const routes = [
       HttpResponse.text("own", { headers: { vary: "Accept", "x-frame-options": "DENY" }, cookies: { a: "1", b: "2" } }),
     ),
   ),
+  Route.get("/twice", () =>
+    Effect.succeed(HttpResponse.text("twice", { headers: { "set-cookie": ["a=1; Path=/one", "a=2; Path=/two"] } })),
+  ),
   Route.get("/stream", () => HttpResponse.stream(Stream.make("a", "b"))),
   Route.get("/conflict", () => HttpError.conflict("Taken.")),
 ]

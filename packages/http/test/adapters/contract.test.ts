@@ -71,7 +71,7 @@ describe.each(Object.entries({ platform, web, express }))("%s middleware", (_, {
   it.scoped("changes every kind of answer, and loses nothing of it", () =>
     Effect.gen(function* () {
       const [bare, wrapped] = [yield* TestClient.make(appWith()), yield* TestClient.make(appWith(mark))]
-      for (const path of ["/", "/own", "/stream", "/conflict", "/nowhere"]) {
+      for (const path of ["/", "/own", "/twice", "/stream", "/conflict", "/nowhere"]) {
         const { status, text, cookies, headers } = yield* bare.get(path)
         const response = yield* wrapped.get(path)
         expect(response).toMatchObject({
