@@ -30,3 +30,14 @@ it.scoped("gives the platform's own errors their status", () =>
     ])
   }),
 )
+
+it.scoped("its CORS also marks the answer to its own failure", () =>
+  Effect.gen(function* () {
+    const needsKey = HttpServerRequest.schemaHeaders(Schema.Struct({ key: Schema.String }))
+    const both = Adapter.fromPlatform((app) => HttpMiddleware.cors()(Effect.zipRight(needsKey, app)))
+    expect(yield* (yield* TestClient.make(appWith(both))).get("/")).toMatchObject({
+      status: 400,
+      headers: { "access-control-allow-origin": "*" },
+    })
+  }),
+)

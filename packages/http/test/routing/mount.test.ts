@@ -1,4 +1,4 @@
-import { HttpApp, HttpRouter, HttpServerRequest, HttpServerResponse } from "@effect/platform"
+import { HttpApp, HttpMiddleware, HttpRouter, HttpServerRequest, HttpServerResponse } from "@effect/platform"
 import { expect, it } from "@effect/vitest"
 import { Adapter, App, Controller, HttpResponse, Middleware, Route, TestClient } from "@varve/http"
 import { Context, Effect, Schema } from "effect"
@@ -74,5 +74,20 @@ it.scoped("pre-response handlers run once each, when platform middleware is arou
     const around = Adapter.fromPlatform((rest) => Effect.zipRight(note("around"), rest))
     yield* (yield* TestClient.make(App.use(App.make([mounted]), around))).get("/")
     expect(ran).toEqual(["mounted", "around"])
+  }),
+)
+
+it.scoped("pre-response handlers see the answer to a failure, as on the platform's own server", () =>
+  Effect.gen(function* () {
+    const logs = yield* captureLogs
+    const client = yield* TestClient.make(
+      App.make([Controller.mount("/", HttpMiddleware.cors()(legacy))]).pipe(
+        App.use(Middleware.provide(Caller, () => Effect.succeed("ann"))),
+      ),
+    )
+    const headers = { "access-control-allow-origin": "*" }
+    expect(yield* client.get("/none")).toMatchObject({ status: 404, headers, body: { status: 404 } })
+    expect(yield* client.get("/broken")).toMatchObject({ status: 500, headers, body: { status: 500 } })
+    expect(logs).toMatchObject([{ cause: expect.stringContaining("a secret") }])
   }),
 )

@@ -7,8 +7,7 @@ import type { HttpRequest } from "../../HttpRequest.js"
 import type { HttpResponse } from "../../HttpResponse.js"
 import * as Interop from "../../Interop.js"
 import { toPlatform } from "../foreignRequest.js"
-import { answerTo, withPreResponse } from "../mount.js"
-import { plainAnswer } from "../pipeline/answer.js"
+import { answerTo, withPreResponse } from "../platformApp.js"
 import { adoptHeaders } from "./handOver.js"
 
 /** Runs platform middleware around the rest, and then the steps that it left for just before the answer is sent. */
@@ -24,8 +23,6 @@ export const runPlatform = <E, R>(
     adoptHeaders(request, given.headers, passed.headers)
     return Effect.map(next, Interop.toPlatformResponse)
   })
-  return withPreResponse(middleware(rest), given).pipe(
-    Effect.catchAllCause((cause) => refusal ?? answerTo(cause, request)),
-    Effect.flatMap(plainAnswer),
-  ) as Effect.Effect<HttpResponse, unknown, Exclude<R, HttpServerRequest>>
+  const outcome = Effect.catchAllCause(middleware(rest), (cause) => refusal ?? answerTo(cause, request))
+  return withPreResponse(outcome, given, request)
 }

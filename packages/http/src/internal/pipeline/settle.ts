@@ -41,6 +41,9 @@ class RollBack extends Error {
   }
 }
 
+/** Whether a failure is only an answer on its way out to `settle`. */
+export const isRollBack = (cause: Cause.Cause<unknown>): boolean => Cause.squash(cause) instanceof RollBack
+
 /**
  * Lets `wrap` see any failure of the rest as its answer, yet never lets that commit a transaction. One that `wrap`
  * began is rolled back by a defect, and for one further out, whatever `wrap` answers keeps the failure as its cause.
