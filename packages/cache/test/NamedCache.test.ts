@@ -1,7 +1,20 @@
 import { describe, expect, it } from "@effect/vitest"
 import { Cache, NamedCache } from "@varve/cache"
 import { Tenant } from "@varve/core"
-import { Array, ConfigProvider, Effect, Either, Fiber, Layer, Option, Redacted, Schema, TestClock } from "effect"
+import {
+  Array,
+  ConfigProvider,
+  Data,
+  DateTime,
+  Effect,
+  Either,
+  Fiber,
+  Layer,
+  Option,
+  Redacted,
+  Schema,
+  TestClock,
+} from "effect"
 import { slowLoad, startNode, words } from "./harness.js"
 
 const test = (name: string, body: () => Effect.Effect<unknown, unknown, Cache.Cache>) =>
@@ -66,6 +79,29 @@ test("keys that are secrets differ by what they hide", () =>
       ["a", "b"].map((text) => some(Redacted.make(text))),
     ),
   ]))
+
+test("keys that are one instant in different zones differ", () =>
+  keepsApart(Schema.DateTimeZonedFromSelf, () =>
+    ["Asia/Tokyo", "America/Lima", 0].map((timeZone) => DateTime.unsafeMakeZoned(0, { timeZone })),
+  ))
+
+test("a key that shows none of its data is never given another's value", () =>
+  Effect.gen(function* () {
+    class Account {
+      readonly #id: number
+      constructor(id: number) {
+        this.#id = id
+      }
+      get id() {
+        return this.#id
+      }
+    }
+    const Places = NamedCache.make("places", { key: Schema.Unknown, value: Schema.Int })
+    const keys = [/a/, /b/, new Account(1), new Account(2), ...[1, 2].map((n) => () => n)]
+    const loaded = yield* Effect.forEach(keys, (key, index) => Places.getOrLoad({ key }, Effect.succeed(index)))
+    expect(loaded).toEqual(keys.map((_, index) => index))
+    yield* keepsApart(Schema.Unknown, () => [{}, { a: Data.struct({}) }, { b: Object.create(null) }])
+  }))
 
 test("a tag's invalidation reaches every cache that has it", () =>
   Effect.gen(function* () {
