@@ -103,6 +103,17 @@ test("a key that shows none of its data is never given another's value", () =>
     yield* keepsApart(Schema.Unknown, () => [{}, { a: Data.struct({}) }, { b: Object.create(null) }])
   }))
 
+test("a list that decodes with fields of its own has them on every hit", () =>
+  Effect.gen(function* () {
+    const value = Schema.transform(Schema.Array(Schema.Int), Schema.Any, {
+      decode: (items) => Object.assign([...items], { total: items.length }),
+      encode: (items) => [...items],
+    })
+    const Lists = NamedCache.make("lists", { key: Schema.Int, value })
+    const lists = yield* Effect.replicateEffect(Lists.getOrLoad(1, Effect.succeed([7])), 4)
+    expect(lists.map(({ total }) => total)).toEqual([1, 1, 1, 1])
+  }))
+
 test("a tag's invalidation reaches every cache that has it", () =>
   Effect.gen(function* () {
     const options = { key: Schema.String, value: Schema.String, tags: (key: string) => [key[0]!] }

@@ -47,6 +47,8 @@ export const snapshotOf = (value: unknown, depth = 0): unknown => {
     case Object.prototype:
       return Reflect.ownKeys(value).length === Object.keys(value).length ? ofObject(value, depth) : uncopyable
     case Array.prototype:
+      // Any key after `length` is a field of its own, which `slice` would drop.
+      if (Reflect.ownKeys(value).at(-1) !== "length") return uncopyable
       return ofFields((value as ReadonlyArray<unknown>).slice(), depth)
     case Date.prototype:
       return ofDate(value as Date)
