@@ -101,11 +101,12 @@ it.scoped("what can change without a write is never cached", () =>
     const node = yield* nodeOn(`
       create view timed as select id, title from posts where created_at < now();
       create view dated as select id, title from posts where created_at::timestamp(0) is not null or localtime is null;
+      create view recent as select id, title from posts where created_at > 'today'::text::timestamptz;
       create function hidden() returns text stable language sql as 'select min(title) from posts';
       create view indirect as select 1 as id, hidden() as title;
       create view system as select oid::int as id, relname::text as title from pg_class;
       create table secured (id int primary key, title text); alter table secured enable row level security`)
-    for (const name of ["timed", "dated", "indirect", "system", "secured"]) {
+    for (const name of ["timed", "dated", "recent", "indirect", "system", "secured"]) {
       const reads = Effect.all([view(name).count(), view(name).get({ id: 1 })])
       expect([name, yield* node.cost(Effect.zipRight(reads, reads))]).toEqual([name, 4])
     }

@@ -11,6 +11,7 @@ import { allows, fill, isApart, isServable, type Reading } from "./Reading.js"
 import { decodeEntries, decodeEntry, entriesOf, noRow } from "./rowEntries.js"
 import type { CachedModel, Caller, KeyRead } from "./SourceCache.js"
 import { type KeyMaker, keyMaker, rowPrefix, rowTags } from "./tags.js"
+import { isVolatile } from "./volatility.js"
 
 type Rows<Row, E> = Effect.Effect<ReadonlyArray<Row>, DatabaseError | E>
 
@@ -89,6 +90,7 @@ export class Entities {
     if (keys === undefined) {
       // A view's rows, or those by a key that isn't the primary one, are kept as a query's.
       const query = { statement: wholeStatement(read), tables: [read.table] }
+      if (isVolatile(query.statement, false)) return this.#uncached(model, read)
       return Effect.flatMap(this.#queries.through(model, query, shelf, asResult, caller), model.decode)
     }
     // Several keys go the long way, which counts each of them once. So does a traced read, which makes its span.

@@ -42,6 +42,9 @@ const cascading = `contype = 'f' and (${acts("confdeltype")} or ${acts("confupdt
 const nameOf = (id: string) =>
   `(select format('%s.%I', relnamespace::regnamespace, relname) from pg_class where oid = ${id})`
 
+/** A cast of text to a date or a time, as in `'now'::text::date`. It may read the clock, and names no function. */
+const parsesTime = ":resulttype (?:1082|1083|1114|1184|1266) :resultcollid 0 :coerceformat"
+
 // A view's stored tree is searched, because pg_depend leaves out built-in functions and the system's own tables.
 // The planner overrates a recursive query, and would spend far longer compiling it than running it.
 const textFor = (name: string) => `
@@ -92,7 +95,7 @@ select json_build_object(
     select from kin join pg_class c on c.oid = kin.id
     where relkind not in ('r', 'p', 'v', 'm') or relrowsecurity or relpersistence = 't' or c.oid < 16384
   ) and not exists (
-    select from bases join views using (id) where tree ~ 'SQLVALUEFUNCTION|TABLESAMPLECLAUSE' or exists (
+    select from bases join views using (id) where tree ~ 'SQLVALUEFUNCTION|TABLESAMPLECLAUSE|${parsesTime}' or exists (
       select from regexp_matches(tree, ':(?:funcid|opfuncid|aggfnoid|winfnoid) (\\d+)', 'g') found
         join pg_proc p on p.oid = found[1]::oid where provolatile <> 'i'
     )
