@@ -1,5 +1,5 @@
 import { expect, it } from "@effect/vitest"
-import { Model, Relation, Table } from "@varve/sql"
+import { Model, ModelCache, Relation, Table } from "@varve/sql"
 import { Context, Effect, Option, Schema } from "effect"
 import { blog, managed, Post, Posts, retitle, startNode, titleOf } from "./harness.js"
 
@@ -156,6 +156,21 @@ it.scoped("an update of a referenced column cascades, also by a foreign key adde
     const read = Effect.map(view("quotes").getOrFail({ id: 1 }), ({ title }) => title)
     yield* Effect.zipRight(node.warm(read), node.run(retitle(1, "new")))
     expect(yield* node.run(read)).toBe("new")
+  }),
+)
+
+it.scoped("a change of the schema is seen at once, though it names its tables", () =>
+  Effect.gen(function* () {
+    const node = yield* nodeOn(`create table quotes (id int primary key, title text);
+      insert into quotes values (1, 'quoted'); create view shown as select id, title from quotes`)
+    const read = Effect.map(view("shown").getOrFail({ id: 1 }), ({ title }) => title)
+    yield* node.warm(read)
+    yield* node.run(ModelCache.writes(node.sql`create or replace view shown as select id, title from posts`, ["shown"]))
+    yield* Effect.zipRight(node.warm(read), node.run(retitle(1, "new")))
+    expect(yield* node.run(read)).toBe("new")
+    const staged = node.sql`create temp table staged as select 1; update quotes set title = ''; drop table staged`
+    yield* Effect.zipRight(node.warm(read), node.run(ModelCache.writes(staged, ["quotes"])))
+    expect(yield* node.cost(read)).toBe(0)
   }),
 )
 

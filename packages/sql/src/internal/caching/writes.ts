@@ -27,6 +27,9 @@ export interface Writing extends Books {
 /** One statement that changes rows alone. Anything else may change the schema, or commit part of its work and fail. */
 const plainWrite = /^\s*(?:insert|update|delete|merge|with)\b[^;]*;?\s*$/i
 
+/** What may change the tables that a read depends on, or that a write reaches. Naming tables doesn't cover that. */
+const redefining = /\b(?:alter\s+table|(?:create|replace|alter|constraint|materialized)\s+(?:view|trigger|rule))\b/i
+
 /** A lost statement may not have reached the server yet. */
 const graceMillis = 3000
 
@@ -107,6 +110,7 @@ export const makeWrites = (writing: Writing): Pick<SourceCache, "write" | "raw" 
     raw: (text, run) =>
       Effect.flatMap(namedWrites, (tables) => {
         if (tables === undefined) return around(plainWrite.test(text) ? "rows" : "schema", text, run)
+        if (redefining.test(text)) return around("schema", text, run)
         return tables.length === 0 ? run : Effect.flatMap(touchesOf(tables), (touches) => around(touches, text, run))
       }),
     forget: (table, model, written) =>
