@@ -101,7 +101,8 @@ it.scoped("with a replica paused, only uncached reads and models that opt in are
     const primary = yield* startPostgres()
     yield* query(
       primary.url,
-      `create table posts (${managed}, title text, stars int); insert into posts (title, stars) values ('old', 0)`,
+      `create table posts (${managed}, title text, stars int); insert into posts (title, stars) values ('old', 0);
+      create view shown as select * from posts`,
     )
     const replica = yield* startReplica(primary)
     const start = startNode(primary.url, inMemory(), { reads: [replica.url], replicas: { maxLag: "1 hour" } })
@@ -124,6 +125,10 @@ it.scoped("with a replica paused, only uncached reads and models that opt in are
     expect(yield* title(Lagging.getOrFail({ id: 1 }))).toBe("old")
     expect(yield* title(Posts.getOrFail({ id: 1 }))).toBe("new")
     expect(yield* node.run(Intent.read(titles))).toEqual(["new"])
+
+    // Writes to the table under a view aren't repeated for its sake, so it may not keep what a replica says.
+    const Shown = Model.make(Table.make("shown", { title: Schema.String }), { cache: { fillFrom: "replica" } })
+    expect(yield* title(Shown.getOrFail({ id: 1 }))).toBe("new")
 
     // A node that may not cache falls back to a writer too.
     yield* eventually(

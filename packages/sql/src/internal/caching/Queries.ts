@@ -116,10 +116,10 @@ export class Queries {
       const tags = [...new Set([allTag, ...known.flatMap((facts, i) => queryTags(facts, tables[i]!.tenant))])]
       const narrowing = tables.length === 1 ? narrowingOf(model, tables[0]!, own, filters, statement) : undefined
       const slot: Slot = { key, tags, narrowing }
-      const load = () => Effect.map(this.#run(model, read), (result) => [form.store(result, own)])
+      const load = () => Effect.map(this.#run(model, read, own), (result) => [form.store(result, own)])
       return Effect.flatMap(realm.fetch(shelf, [slot], intent, load), ([found]) =>
         orElse(form.answer(found!, own), () =>
-          intent === "load" ? fetch("reload") : Effect.flatMap(this.#run(model, read), form.direct),
+          intent === "load" ? fetch("reload") : Effect.flatMap(this.#run(model, read, own), form.direct),
         ),
       )
     }
@@ -133,9 +133,9 @@ export class Queries {
     return query && tables && allows(bypass, "query") && !isApart(caller, this.#reading.site) ? query : undefined
   }
 
-  #run(model: Model, { statement, tables }: Cacheable): Effect.Effect<Result, DatabaseError> {
+  #run(model: Model, { statement, tables }: Cacheable, own?: Facts): Effect.Effect<Result, DatabaseError> {
     // Writes to another table don't repeat their invalidation, so what a replica says of it could be kept for good.
-    const isOneTable = tables.every(({ name }) => name === tables[0]!.name)
+    const isOneTable = (own?.bases.length ?? 1) === 1 && tables.every(({ name }) => name === tables[0]!.name)
     return fill(this.#reading, statement, isOneTable && this.#reading.policyOf(model).fillsFromReplica)
   }
 
