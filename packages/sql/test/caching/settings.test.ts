@@ -1,6 +1,6 @@
 import { expect, it } from "@effect/vitest"
 import { Cache } from "@varve/cache"
-import { Database, Migration, Migrator, Model, ModelCache, Table, Transaction } from "@varve/sql"
+import { Database, Migration, Migrator, Model, ModelCache, Relation, Table, Transaction } from "@varve/sql"
 import { query } from "@varve/test-support/postgres"
 import { Context, Effect, Layer, Schema, TestClock } from "effect"
 import { blog, inMemory, managed, Post, Posts, retitle, startNode, titleOf, titles } from "./harness.js"
@@ -189,6 +189,30 @@ it.scoped("double delete that the configuration gives one model also follows the
     yield* node.run(Model.make(table).update({ id: 1 }, { title: "new" }))
     yield* Effect.all([node.warm(feed), TestClock.adjust(3000)])
     expect(yield* node.cost(feed)).toBe(1)
+  }),
+)
+
+it.scoped("double delete that the configuration gives a relation's table follows the writes of a renamed model", () =>
+  Effect.gen(function* () {
+    const url = yield* blog(`create table pins (${managed}, post_id int); insert into pins (post_id) values (1)`)
+    const node = yield* startNode(url, inMemory(), { cache: { posts: { doubleDelete: true } } })
+    const [post, pin] = [Table.make("posts", { title: Schema.String }), Table.make("pins", { postId: Schema.Int })]
+    const relations = Relation.graph(Relation.of(pin, { post: Relation.belongsTo(post, "postId") }))
+    const pinned = Model.make(pin, { relations }).get({ id: 1 }, { include: { post: true } })
+    yield* node.run(Model.make(post, { name: "Articles" }).update({ id: 1 }, { title: "new" }))
+    yield* Effect.all([node.warm(pinned), TestClock.adjust(3000)])
+    expect(yield* node.cost(pinned)).toBe(1)
+  }),
+)
+
+it.scoped.each(["notes", "posts_notes"])("with replicas, a cascade to %s is invalidated twice", (name) =>
+  Effect.gen(function* () {
+    const url = yield* blog(`create table ${name} (${managed}, n int references posts on delete cascade)`)
+    const node = yield* startNode(url, inMemory(), { reads: [url] })
+    const count = Model.make(counter(name), { cache: { fillFrom: "replica" } }).count()
+    yield* node.run(Posts.delete({ id: 1 }, { hard: true }))
+    yield* Effect.all([node.warm(count), TestClock.adjust(3000)])
+    expect(yield* node.cost(count)).toBe(1)
   }),
 )
 

@@ -7,7 +7,7 @@ import * as Eager from "../execution/eager.js"
 import type { Catalog } from "./Catalog.js"
 import type { Facts } from "./facts.js"
 import { allTag, mostRows, schemaTag } from "./tags.js"
-import { combined, invalidationOf, type Touch } from "./Touch.js"
+import { combined, invalidationOf, spreads, type Touch } from "./Touch.js"
 
 /** What it takes to turn changes into an invalidation. */
 export interface Books {
@@ -122,8 +122,8 @@ export class Changes implements Participant {
       const tenant = grain === "rows" ? touch.tenant : undefined
       const invalidation = invalidationOf(isFine ? touch : { ...touch, written: undefined, tenant }, facts)
       invalidations.push(invalidation)
-      if (repeatUnnamedAfter === undefined) continue
-      if (!touch.model || invalidation.tags.some((tag) => !tag.includes(facts.id))) delays.push(repeatUnnamedAfter)
+      if (repeatUnnamedAfter === undefined || invalidation.tags.length === 0) continue
+      if (!touch.model || invalidation.tags.includes(allTag) || spreads(touch, facts)) delays.push(repeatUnnamedAfter)
     }
     const { keys, tags, extents } = combined(invalidations)
     return { keys, tags, extents, delay: longest(delays) }

@@ -27,6 +27,10 @@ const cascadesOf = ({ effect }: Touch, { cascades, bases, derived }: Facts) =>
     })
     .flatMap(({ tables }) => tables)
 
+/** Whether a change may reach a table other than the one that it names. */
+export const spreads = (touch: Touch, facts: Facts): boolean =>
+  facts.bases.length > 1 || cascadesOf(touch, facts).some((table) => table !== facts.id)
+
 /** The columns that a change may have given other values. */
 const changedBy = ({ effect }: Touch, { derived }: Facts) =>
   typeof effect === "object" ? [...effect.sets, ...derived] : []

@@ -78,7 +78,7 @@ export const define = (name: string, declared: Readonly<Record<string, Declared>
   const byName = new Map(fields.map((field) => [field.name, field]))
   const keyNames = [options.key ?? (byName.has("id") ? "id" : [])].flat()
   const key = keyNames.map((field) => byName.get(field) ?? refuse(`has no field "${field}" to be its key`))
-  return {
+  const definition: Definition = {
     name,
     schema: options.schema,
     sql: qualifiedName({ schema: options.schema, name }),
@@ -99,4 +99,7 @@ export const define = (name: string, declared: Readonly<Record<string, Declared>
       decode: (result) => decodeRows(name, fields, result),
     },
   }
+  // A relation reads the table under the table's own name, which no model need have.
+  definition.cached.declared.repeaters.push(definition.cached)
+  return definition
 }
