@@ -1,5 +1,6 @@
 import { expect, it } from "@effect/vitest"
 import { Cache } from "@varve/cache"
+import { Tenant } from "@varve/core"
 import { Database, Migration, Migrator, Model, ModelCache, Relation, Table, Transaction } from "@varve/sql"
 import { query } from "@varve/test-support/postgres"
 import { Context, Effect, Layer, Schema, TestClock } from "effect"
@@ -225,5 +226,20 @@ it.scoped("bad settings are refused by name, in a model and in the configuration
     const layer = Database.layer({ url: yield* blog(), cache: { posts: { entity: { redis: { ttl: 0 } } } } })
     const error = yield* Effect.flip(Layer.build(Layer.provide(layer, Cache.layerNone)))
     expect(error.message).toContain(`"posts.entity" are wrong: redis.ttl`)
+  }),
+)
+
+it.scoped("modelsClear keeps fresh the models of one table that differ in their tenant column", () =>
+  Effect.gen(function* () {
+    const url = yield* blog("alter table posts add reader text default 'reader'")
+    const node = yield* startNode(url, inMemory(), { tenants: true })
+    const read = Table.make("posts", { title: Schema.String }, { columns: { tenantId: "reader" } })
+    const Written = Model.make(Table.make("posts", { title: Schema.String }), { cache: { modelsClear: [read] } })
+    const post = Tenant.provide(Model.make(read).getOrFail({ id: 1 }), "reader")
+    yield* Effect.zipRight(
+      node.warm(post),
+      node.run(Tenant.provide(Written.update({ id: 1 }, { title: "new" }), "default")),
+    )
+    expect((yield* node.run(post)).title).toBe("new")
   }),
 )
