@@ -13,7 +13,6 @@ await import(program)
 
 // npm passes on a Ctrl-C that the terminal has also sent here, and a second signal would end the program before it has
 // stopped its database. So repeats are ignored for a second; a later one still ends it at once.
-for (const signal of ["SIGINT", "SIGTERM"]) {
-  const ignoreRepeats = () => setTimeout(() => process.off(signal, ignoreRepeats), 1000).unref()
-  process.on(signal, ignoreRepeats)
-}
+const signals = ["SIGINT", "SIGTERM"]
+const ignoreRepeats = () => setTimeout(() => signals.forEach((each) => process.off(each, ignoreRepeats)), 1000).unref()
+for (const signal of signals) process.on(signal, ignoreRepeats)
