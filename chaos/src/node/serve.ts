@@ -49,6 +49,13 @@ const listen = Effect.gen(function* () {
   return yield* Effect.never
 })
 
+/** Only a clean stop gives 0. The cause is printed here, since `runMain` says nothing of a failure after a signal. */
+const end = (exit: Exit.Exit<unknown, unknown>) => {
+  const hasFailed = Exit.isFailure(exit) && !Cause.isInterruptedOnly(exit.cause)
+  if (hasFailed) console.error(Cause.pretty(exit.cause, { renderErrorCause: true }))
+  process.exit(hasFailed ? 1 : 0)
+}
+
 /** Runs this process as a node, on the cache that `cacheFor` gives. */
 export const serve = (cacheFor: (settings: NodeSettings) => Layer.Layer<Cache.Cache, unknown>): void => {
   const settings: NodeSettings = JSON.parse(process.argv[2]!)
@@ -56,6 +63,6 @@ export const serve = (cacheFor: (settings: NodeSettings) => Layer.Layer<Cache.Ca
   countStatements.pipe(
     Effect.zipRight(listen),
     Effect.provide(Layer.provide(database, cacheFor(settings))),
-    NodeRuntime.runMain({ teardown: (exit) => process.exit(Exit.isInterrupted(exit) ? 0 : 1) }),
+    NodeRuntime.runMain({ disableErrorReporting: true, teardown: end }),
   )
 }
