@@ -38,3 +38,15 @@ it.scoped("the catalogue stays cached through an order, and shows a new product 
     expect(yield* misses).toBe(before + 1)
   }),
 )
+
+it.scoped("a sale takes no price that an order could not be kept at", () =>
+  Effect.gen(function* () {
+    const { acme } = yield* openShop
+    yield* acme.sell("tea", { price: 500, units: 1000 })
+    const saleAt = (price: number) => acme.put("/products/tea/sale", { json: { price, endsAt: "2100-01-01" } })
+
+    expect((yield* saleAt(2 ** 31)).status).toBe(400)
+    expect((yield* saleAt(2 ** 31 - 1)).status).toBe(204)
+    expect((yield* acme.order({ tea: 1000 })).status).toBe(201)
+  }),
+)

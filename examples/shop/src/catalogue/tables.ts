@@ -6,13 +6,16 @@ import { Cents } from "../Cents.js"
 /** The name by which a shop and its customers know a product. */
 export const Sku: Schema.Schema<string> = Schema.String.pipe(Schema.pattern(/^[a-z\d-]{1,40}$/))
 
+/** An order keeps its prices in an `integer` column. A sale is JSON, where PostgreSQL would let a larger one in. */
+const Price = Cents.pipe(Validate.max(2 ** 31 - 1))
+
 /** A price that holds until a time. */
-export class Sale extends Schema.Class<Sale>("Sale")({ price: Cents, endsAt: Schema.DateTimeUtc }) {}
+export class Sale extends Schema.Class<Sale>("Sale")({ price: Price, endsAt: Schema.DateTimeUtc }) {}
 
 const fields = {
   sku: Sku,
   name: Schema.NonEmptyString.pipe(Validate.max(200)),
-  price: Cents,
+  price: Price,
   sale: Schema.NullOr(Sale),
 }
 
