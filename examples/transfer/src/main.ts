@@ -18,6 +18,7 @@ const bank = Migration.module("bank", [
   },
 ])
 
+class NoAccount extends Data.TaggedError("NoAccount")<{ readonly owner: string }> {}
 class InsufficientFunds extends Data.TaggedError("InsufficientFunds")<{ readonly owner: string }> {}
 
 const chargeFee = (owner: string) => Effect.as(Console.log(`Charged ${owner}'s card`), { owner })
@@ -26,7 +27,8 @@ const refundFee = (charge: { readonly owner: string }) => Console.log(`Refunded 
 const transfer = Effect.fnUntraced(function* (from: string, to: string, amount: number) {
   yield* Transaction.withCompensation(chargeFee(from), refundFee)
   yield* Transaction.onCommit(Console.log(`Told ${to} about ${amount}`))
-  yield* Accounts.increment({ owner: to }, { balance: amount })
+  const credited = yield* Accounts.increment({ owner: to }, { balance: amount })
+  if (credited.length === 0) return yield* new NoAccount({ owner: to })
   // The guard and the change are one statement, so two transfers can't both spend the same money.
   const debited = yield* Accounts.increment({ owner: from, balance: { _gte_: amount } }, { balance: -amount })
   if (debited.length === 0) return yield* new InsufficientFunds({ owner: from })
@@ -36,6 +38,9 @@ const program = Effect.gen(function* () {
   yield* transfer("Ada", "Bo", 70)
   yield* transfer("Ada", "Bo", 70).pipe(
     Effect.catchTag("InsufficientFunds", ({ owner }) => Console.log(`${owner} has too little`)),
+  )
+  yield* transfer("Ada", "Cy", 10).pipe(
+    Effect.catchTag("NoAccount", ({ owner }) => Console.log(`${owner} has no account`)),
   )
   for (const { owner, balance } of yield* Accounts.select({ orders: [["owner", "asc"]] })) {
     yield* Console.log(`${owner} has ${balance}`)
