@@ -10,7 +10,7 @@ import { type Outcome, outcomeOf } from "./Outcome.js"
 /** What to run. */
 export interface Options extends Settings {
   readonly seed: number
-  /** No episode begins after this long. Without it, there is one round. */
+  /** No episode begins after this long, but for the first with a fault. Without it, there is one round. */
   readonly seconds?: number | undefined
   readonly only?: ReadonlyArray<ReadonlyArray<Fault>> | undefined
 }
@@ -62,12 +62,12 @@ export const run = ({ seed, seconds, only, ...settings }: Options): Stream.Strea
     const checker = new Checker(graceLeases * settings.lease)
     const nextRound = Effect.withRandom(round(only), Random.make(seed))
     const deadline = Option.map(Option.fromNullable(seconds), (limit) => now() + 1000 * limit)
+    const isTimeUp = () => Option.exists(deadline, (time) => now() > time)
     const rounds = Option.isSome(deadline) ? Stream.repeatEffect(nextRound) : Stream.fromEffect(nextRound)
     // The first episode has no fault, and waits for the cache to come on.
     return Stream.concat(Stream.succeed<Episode>([]), Stream.flattenIterables(rounds)).pipe(
       Stream.rechunk(1),
-      Stream.takeWhile(() => !Option.exists(deadline, (time) => now() > time)),
       Stream.mapEffect((episode) => play(cluster, checker, episode)),
-      Stream.takeUntil(({ recoveredIn }) => recoveredIn === Infinity),
+      Stream.takeUntil(({ faults, recoveredIn }) => recoveredIn === Infinity || (faults.length > 0 && isTimeUp())),
     )
   }).pipe(Stream.unwrapScoped)

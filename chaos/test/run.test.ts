@@ -29,6 +29,17 @@ describe.skipIf(!hasRedis)("a run", { timeout: 180_000 }, () => {
     }),
   )
 
+  it.live("inflicts a fault even if starting took all of its time", () =>
+    run({
+      script: new URL("../src/node/main.ts", import.meta.url),
+      only: [faults.filter(({ name }) => name === "redis-flushed")],
+      ...{ seed: 1, seconds: 0.1, lease: 400, redisTimeout: 2000 },
+    }).pipe(
+      Stream.runCollect,
+      Effect.map((outcomes) => expect([...outcomes].map(({ name }) => name)).toEqual(["start", "redis-flushed"])),
+    ),
+  )
+
   it.live("fails if the cache is never on", () =>
     Effect.map(firstFailure("off", "none", 40), (outcome) => {
       // It may have stale reads too: with no cache, reads go to the replica, and are as old as that is.
