@@ -181,3 +181,16 @@ it.scoped("a write of more rows than are worth listing clears their table", () =
     expect(yield* node.run(titleOf(1400))).toBe("new")
   }),
 )
+
+it.scoped("a row of a table with two parents, written through one, is seen through the other", () =>
+  Effect.gen(function* () {
+    const node = yield* nodeOn(`create table cars (id int, name text); create table boats (id int, name text);
+      create table amphibians () inherits (cars, boats); insert into amphibians values (1, 'old')`)
+    const modelOf = (name: string) =>
+      Model.make(Table.make(name, { id: Schema.Int, name: Schema.String }, { managed: false }))
+    const read = modelOf("boats").select()
+    yield* node.run(Effect.zipRight(read, read))
+    yield* node.run(modelOf("cars").update({ id: 1 }, { name: "new" }))
+    expect(yield* node.run(read)).toEqual([{ id: 1, name: "new" }])
+  }),
+)

@@ -71,18 +71,20 @@ it.scoped("a function that is called with a list of its columns may write", () =
   }),
 )
 
-it.scoped.each(["set local search_path to other", "select set_config('search_path', 'other', true)"])(
-  "a write reaches another schema's table after: %s",
-  (redirect) =>
-    Effect.gen(function* () {
-      const node = yield* nodeOn(`create table links (id int primary key, slug text);
+it.scoped.each([
+  { redirect: "set local search_path to other", values: [] },
+  { redirect: "select set_config('search_path', 'other', true)", values: [] },
+  { redirect: "select set_config($1, $2, true)", values: ["search_path", "other"] },
+])("a write reaches another schema's table after: $redirect", ({ redirect, values }) =>
+  Effect.gen(function* () {
+    const node = yield* nodeOn(`create table links (id int primary key, slug text);
         create schema other; create table other.links as select 1 as id, 'old' as slug`)
-      const Others = Model.make(Table.make("links", Links.table.Row.fields, { managed: false, schema: "other" }))
-      const read = Others.getOrFail({ id: 1 })
-      yield* node.warm(read)
-      yield* node.run(
-        Transaction.run(Effect.andThen(node.sql.unsafe(redirect), Links.update({ id: 1 }, { slug: "new" }))),
-      )
-      expect(yield* node.run(read)).toEqual({ id: 1, slug: "new" })
-    }),
+    const Others = Model.make(Table.make("links", Links.table.Row.fields, { managed: false, schema: "other" }))
+    const read = Others.getOrFail({ id: 1 })
+    yield* node.warm(read)
+    yield* node.run(
+      Transaction.run(Effect.andThen(node.sql.unsafe(redirect, values), Links.update({ id: 1 }, { slug: "new" }))),
+    )
+    expect(yield* node.run(read)).toEqual({ id: 1, slug: "new" })
+  }),
 )

@@ -20,7 +20,7 @@ export interface Facts {
   readonly id: string
   /** Itself, the tables under a view, and the parents of a partition: whatever shares its rows. */
   readonly bases: ReadonlyArray<string>
-  /** False if a read can change without a write: a foreign table, row security, a view that calls `now()`. */
+  /** False if a read can change with no write to `bases`: a foreign table, row security, `now()`, a second parent. */
   readonly isCacheable: boolean
   /** It, or a table that shares its rows, reports the changes made outside Varve. */
   readonly isWatched: boolean
@@ -94,6 +94,7 @@ select json_build_object(
   'isCacheable', not exists (
     select from kin join pg_class c on c.oid = kin.id
     where relkind not in ('r', 'p', 'v', 'm') or relrowsecurity or relpersistence = 't' or c.oid < 16384
+      or exists (select from pg_inherits where inhrelid = c.oid and inhseqno > 1)
   ) and not exists (
     select from bases join views using (id) where tree ~ 'SQLVALUEFUNCTION|TABLESAMPLECLAUSE|${parsesTime}' or exists (
       select from regexp_matches(tree, ':(?:funcid|opfuncid|aggfnoid|winfnoid) (\\d+)', 'g') found

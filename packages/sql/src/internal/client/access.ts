@@ -8,7 +8,8 @@ const writing = /\b(?:insert|update|delete|merge|into)\b/
 const reading = /^[\s(]*(?:select|with|values|table|show|explain)\b/
 const sessionOnly = /^\s*(?:set|reset|lock|notify|listen|unlisten|begin|start|savepoint|release)\b/
 /** After one of these, a model's name may stand for another table, so the cache can't tell what the model writes. */
-const redirecting = /\bset\s+(?:local\s+|session\s+)?(?:"?search_path|schema)\b|\bset_config\s*\(\s*'search_path'/i
+const redirecting =
+  /\bset\s+(?:local\s+|session\s+)?(?:"?search_path|schema)\b|\bset_config\s*\((?!\s*'(?!search_path'))/i
 /** A name and a bracket, but not the columns of a common table expression. */
 const call = /((?:\bas\s+|\.\s*)?[\p{L}\d_$"]+)\s*\((?![^()]*\)\s*as\s*\([\s(]*(?:select|values|with|table)\b)/gu
 
