@@ -8,7 +8,7 @@ import * as Option from "effect/Option"
 import * as Predicate from "effect/Predicate"
 import type { Site } from "../datasource/Site.js"
 import * as Eager from "../execution/eager.js"
-import type { Executor } from "../execution/Executor.js"
+import type { Executor, Fate, Result } from "../execution/Executor.js"
 import { unitOn } from "../transaction/ambient.js"
 import { type Books, Changes, type Sweep } from "./Changes.js"
 import { touchesOf, withFollowers } from "./declarations.js"
@@ -55,10 +55,20 @@ const untilOver = Effect.fnUntraced(function* ({ aside }: Writing, text: string)
 const isUnknown = (cause: Cause.Cause<unknown>) =>
   Option.match(Cause.failureOption(cause), { onNone: () => true, onSome: Predicate.isTagged("ConnectionLost") })
 
+/** A statement, and how to run it. */
+interface Job<A, E, R> {
+  readonly text: string
+  readonly run: Effect.Effect<A, E, R>
+  /** Whether it committed though it was interrupted, if that is known. Any client that hangs up interrupts one. */
+  readonly hasCommitted?: () => boolean | undefined
+}
+
 /** Runs a statement that is a transaction of its own, and invalidates unless it surely changed nothing. */
-const alone = <A, E, R>(writing: Writing, changes: Changes, text: string, run: Effect.Effect<A, E, R>) => {
+const alone = <A, E, R>(writing: Writing, changes: Changes, { text, run, hasCommitted }: Job<A, E, R>) => {
   const settle = (exit: Exit.Exit<A, E>): Effect.Effect<unknown> => {
     if (Exit.isSuccess(exit)) return changes.settle("committed")
+    const committed = Cause.isInterruptedOnly(exit.cause) ? hasCommitted?.() : undefined
+    if (committed !== undefined) return committed ? changes.settle("committed") : Effect.void
     if (!isUnknown(exit.cause)) return plainWrite.test(text) ? Effect.void : changes.settle("unknown")
     const afterLoss = Effect.flatMap(untilOver(writing, text), () => changes.settle("unknown", graceMillis))
     return Effect.zipRight(
@@ -88,8 +98,8 @@ export const makeWrites = (writing: Writing): Pick<SourceCache, "write" | "raw" 
       return inTransaction
     })
 
-  const around = <A, E, R>(changed: Sweep | ReadonlyArray<Touch>, text: string, run: Effect.Effect<A, E, R>) =>
-    record(changed, run, (changes) => alone(writing, changes, text, run))
+  const around = <A, E, R>(changed: Sweep | ReadonlyArray<Touch>, job: Job<A, E, R>) =>
+    record(changed, job.run, (changes) => alone(writing, changes, job))
 
   const invalidate = (changed: Sweep | ReadonlyArray<Touch>) =>
     record(changed, Effect.void, (changes) => changes.settle("committed"))
@@ -98,20 +108,29 @@ export const makeWrites = (writing: Writing): Pick<SourceCache, "write" | "raw" 
     write: (model, { statement, table, effect, returnsRows }) => {
       const touch: Touch = { name: table.name, tenant: table.tenant, model, effect, written: undefined }
       // With no cache of its own, a process can only suspend those of others, which takes no details.
-      if (!writing.realm.isEnabled) return around([touch], statement.text, site.execute(statement))
-      const run = Effect.map(site.execute(statement), (result) => {
+      if (!writing.realm.isEnabled) return around([touch], { text: statement.text, run: site.execute(statement) })
+      const note = (result: Result) => {
         const { fields, rows, rowCount } = result
         const isKnown = (returnsRows || rowCount === 0) && rows.length <= mostRows
         if (isKnown) touch.written = { columns: fields.map(({ name }) => name), rows }
         return result
-      })
-      return Eager.flatMap(withFollowers(touch), (touches) => around(touches, statement.text, run))
+      }
+      const fate: Fate = { result: "none" }
+      const hasCommitted = () => {
+        if (typeof fate.result === "string") return fate.result === "none" ? false : undefined
+        note(fate.result)
+        return true
+      }
+      const job = { text: statement.text, run: Effect.map(site.execute({ fate, ...statement }), note), hasCommitted }
+      return Eager.flatMap(withFollowers(touch), (touches) => around(touches, job))
     },
     raw: (text, run) =>
       Effect.flatMap(namedWrites, (tables) => {
-        if (tables === undefined) return around(plainWrite.test(text) ? "rows" : "schema", text, run)
-        if (redefining.test(text)) return around("schema", text, run)
-        return tables.length === 0 ? run : Effect.flatMap(touchesOf(tables), (touches) => around(touches, text, run))
+        if (tables === undefined) return around(plainWrite.test(text) ? "rows" : "schema", { text, run })
+        if (redefining.test(text)) return around("schema", { text, run })
+        return tables.length === 0
+          ? run
+          : Effect.flatMap(touchesOf(tables), (touches) => around(touches, { text, run }))
       }),
     forget: (table, model, written) =>
       Effect.flatMap(

@@ -107,7 +107,7 @@ export class Connection {
       messages.push(serialize.sync())
       return messages
     }
-    return Effect.flatMap(this.#send(compose, typed, flight.main.operation), (trip) => {
+    return Effect.flatMap(this.#send(compose, typed, flight.main.operation, flight), (trip) => {
       if (trip.isClean) return Effect.succeed(flight.land(trip))
       const remedy = flight.remedyFor(trip)
       if (trip.refusal?.code === "26000") this.#prepared.clear()
@@ -157,9 +157,16 @@ export class Connection {
    * Interrupting it cancels the work on the server, and waits until the link is idle or closed. `Effect.async` sets its
    * own canceller a few steps after it has begun, and an interruption between the two would leave the link busy.
    */
-  #send(compose: () => Array<Buffer>, statement?: Statement, operation: Operation = "OTHER"): Effect.Effect<RoundTrip> {
+  #send(
+    compose: () => Array<Buffer>,
+    statement?: Statement,
+    operation: Operation = "OTHER",
+    flight?: Flight,
+  ): Effect.Effect<RoundTrip> {
     return Fleeting.uninterruptibleMask((restore) => {
       const { meter, statementTimeout } = this.#settings
+      const fate = statement?.fate
+      if (fate) fate.result = "unknown"
       const trip = this.link.send(compose(), statementTimeout)
       const over = Fleeting.async<void>((resume) => trip.whenOver(() => resume(Effect.void)))
       const metered = <A>(next: Effect.Effect<A>) =>
@@ -167,7 +174,10 @@ export class Connection {
       return Effect.matchCauseEffect(restore(over), {
         onSuccess: () => metered(Effect.succeed(trip)),
         onFailure: (cause) =>
-          Effect.flatMap(Effect.zipRight(this.link.cancel, over), () => metered(Effect.failCause(cause))),
+          Effect.flatMap(Effect.zipRight(this.link.cancel, over), () => {
+            if (fate && flight) fate.result = flight.fateAfter(trip)
+            return metered(Effect.failCause(cause))
+          }),
       })
     })
   }

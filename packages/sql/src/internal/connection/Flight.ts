@@ -1,5 +1,5 @@
 import { serialize } from "pg-protocol"
-import type { Result, Statement } from "../execution/Executor.js"
+import type { Fate, Result, Statement } from "../execution/Executor.js"
 import type { Prepared } from "./Prepared.js"
 import type { PreparedStatements } from "./PreparedStatements.js"
 import type { RoundTrip } from "./RoundTrip.js"
@@ -74,6 +74,12 @@ export class Flight {
     const result = this.main.complete(results[next++]!, parameterTypes)
     this.#follower?.receive(this.#after!.complete(results[next]!))
     return result
+  }
+
+  /** What came of a round trip that was asked to stop. It may have finished first. */
+  fateAfter(trip: RoundTrip): Fate["result"] {
+    if (trip.isClean) return this.land(trip)
+    return trip.loss === undefined && trip.refusal?.code === "57014" ? "none" : "unknown"
   }
 
   /** If a refusal may be for a stale statement, the text that makes way for another try. It is empty if none is needed. */

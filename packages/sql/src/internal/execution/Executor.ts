@@ -38,6 +38,13 @@ export interface Statement {
   /** For values whose form depends on their parameters' types: gives them anew, from those types' OIDs. */
   readonly rebind?:
     ((types: ReadonlyArray<number>) => Effect.Effect<ReadonlyArray<Parameter>, DatabaseError>) | undefined
+  readonly fate?: Fate | undefined
+}
+
+/** What became of a statement whose fiber was interrupted. It starts as `"none"`, and the connection keeps it up. */
+export interface Fate {
+  /** `"none"` if it was never sent, or was cancelled. */
+  result: Result | "none" | "unknown"
 }
 
 /** What a statement gave. */
