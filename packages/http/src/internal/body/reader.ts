@@ -72,10 +72,10 @@ export class BodyReader {
     const encoding = this.incoming.headers["content-encoding"]?.trim().toLowerCase() || "identity"
     const refusal = refuseEncoding(encoding)
     const source = refusal === undefined ? this.incoming.openBody() : undefined
+    if (source === undefined) sink.end(refusal)
     // What is left of it would pass for the whole, and an end that has come already would be awaited for ever.
-    const isGone = source !== undefined && (source.readableDidRead || source.readableEnded)
-    if (source !== undefined && !isGone) return (this.#flow = startFlow(source, encoding, this.limits, sink))
-    sink.end(isGone ? gone() : refusal)
+    else if (source.readableDidRead || source.readableEnded) sink.end(gone())
+    else return (this.#flow = startFlow(source, encoding, this.limits, sink))
     return undefined
   }
 
